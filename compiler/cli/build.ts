@@ -1,0 +1,79 @@
+import { type CompileOptions, compile } from '../compile.js';
+import type { Design } from '../design/types.js';
+import { counted } from '../diagnostics/wording.js';
+import { writeOutput } from '../output/write.js';
+import { SourceText } from '../text/source.js';
+import { formatQuantity } from '../text/units.js';
+import { type JsonFlag, printProblems, printResult } from './output.js';
+import { withProgress } from './progress.js';
+import { overridesOf, pluginsOf, type SpecFlags } from './spec-flags.js';
+
+interface BuildFlags
+  extends SpecFlags,
+    JsonFlag,
+    Pick<CompileOptions, 'hdl' | 'effort' | 'seed' | 'jobs' | 'stopAfter'> {
+  output: string;
+  force?: boolean;
+}
+
+export async function build(file: string, flags: BuildFlags): Promise<void> {
+  const { output, force, hdl, effort, seed, jobs, stopAfter } = flags;
+  const { text } = SourceText.read(file);
+  const options = {
+    file,
+    set: overridesOf(flags),
+    plugins: await pluginsOf(flags),
+    hdl,
+    effort,
+    seed,
+    jobs,
+    stopAfter,
+  };
+  const { design, files, warnings } = await withProgress((onProgress) =>
+    compile(text, { ...options, onProgress }),
+  );
+  warnings.push(...(await writeOutput(output, files, { force })));
+  printProblems(warnings, 'warning');
+
+  const { top, metrics, provenance, assumptions } = design;
+  const result = {
+    ok: true,
+    top,
+    output,
+    files: [...files.keys()].sort(),
+    metrics,
+    provenance,
+    assumptions,
+    warnings,
+  };
+  printResult(flags, result, [...summaryOf(design), `wrote ${counted(files.size, 'file')} to ${output}`]);
+}
+
+function summaryOf({
+  top,
+  cores,
+  flows,
+  routers,
+  links,
+  layers,
+  dataBits,
+  clockHz,
+  metrics,
+  assumptions,
+  facts,
+}: Design): string[] {
+  const lines = [
+    `${top}: ${counted(cores.length, 'core')} on ${counted(layers, 'layer')}, ${counted(flows.length, 'flow')}, ` +
+      `${dataBits} bits at ${formatQuantity(clockHz, 'frequency')}`,
+  ];
+  if (facts.includes('topology'))
+    lines.push(`  network  ${counted(routers.length, 'router')}, ${counted(links.length, 'link')}`);
+  if (facts.includes('analysis')) {
+    lines.push(
+      `  routes   ${metrics.meanHops.toFixed(2)} routers passed on average; the busiest link is ${Math.round(100 * metrics.maxLinkLoad)}% loaded`,
+      `  power    ${formatQuantity(metrics.networkWatts, 'power')} (estimated)`,
+      `  area     ${formatQuantity(metrics.networkAreaUm2, 'area')} of a ${formatQuantity(metrics.outlineAreaUm2, 'area')} die (estimated)`,
+    );
+  }
+  return [...lines, ...assumptions.map(({ key, value }) => `  assumed  ${key}: ${value}`)];
+}

@@ -1,0 +1,103 @@
+import { Command, InvalidArgumentError, Option } from 'commander';
+import { didYouMean } from '../diagnostics/wording.js';
+import { EFFORTS, HDLS, STAGES } from '../pipeline/plugin.js';
+import { VERSION } from '../support/package.js';
+
+// Each command's code is loaded only when it runs, so that `--help` is quick.
+
+function wholeNumber(least: number): (text: string) => number {
+  return (text) => {
+    if (/^\d{1,15}$/.test(text) && Number(text) >= least) return Number(text);
+    throw new InvalidArgumentError(`Give a whole number, ${least} or more.`);
+  };
+}
+
+function seconds(text: string): number {
+  if (Number(text) > 0) return Number(text);
+  throw new InvalidArgumentError('Give a number of seconds above zero.');
+}
+
+function repeated(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}
+
+function someOf(choices: readonly string[]): (text: string, earlier?: string[]) => string[] {
+  return (text, earlier = []) => {
+    const chosen = text.split(',').map((name) => name.trim());
+    const unknown = chosen.find((name) => !choices.includes(name));
+    if (unknown !== undefined)
+      throw new InvalidArgumentError(`"${unknown}" is not known: ${didYouMean(unknown, choices)}`);
+    return [...new Set([...earlier, ...chosen])];
+  };
+}
+
+function withPlugins(command: Command): Command {
+  return command.option(
+    '--plugin <file-or-package>',
+    'load a plugin (.ts or .js); may be repeated',
+    repeated,
+  );
+}
+
+function withSpecOptions(command: Command): Command {
+  return withPlugins(command)
+    .option('--target <name>', "the technology, in place of the spec's")
+    .option(
+      '--set <key=value>',
+      'override a key of the spec, such as network.topology=mesh; may be repeated',
+      repeated,
+    );
+}
+
+export function createProgram(): Command {
+  const program = new Command('nocsmith')
+    .description('Compiles a YAML description of an application into a network-on-chip, as Verilog and VHDL.')
+    .version(VERSION)
+    .showHelpAfterError('(run with --help for usage)')
+    .exitOverride();
+  const command = (usage: string, description: string): Command =>
+    program.command(usage).description(description).option('--json', 'print the result as JSON');
+
+  withSpecOptions(command('build <spec>', 'compile a spec into RTL, testbenches and a report'))
+    .requiredOption('-o, --output <folder>', 'where to write')
+    .option('--hdl <languages>', `${HDLS.join(', ')}, or both with a comma (default: both)`, someOf(HDLS))
+    .addOption(new Option('--effort <level>', 'how long to search').choices(EFFORTS).default('normal'))
+    .option('--seed <n>', 'seed for the searches and the test scenarios', wholeNumber(0), 1)
+    .option(
+      '--jobs <n>',
+      'worker threads; the output does not depend on it (default: all cores)',
+      wholeNumber(1),
+    )
+    .addOption(
+      new Option('--stop-after <stage>', 'write design.json as it is after this stage').choices(STAGES),
+    )
+    .option('--force', 'replace files in the folder that nocsmith did not write')
+    .action(async (spec, flags) => (await import('./build.js')).build(spec, flags));
+
+  command('verify <folder>', "run a build's testbenches")
+    .option(
+      '--sim <simulators>',
+      'verilator, ghdl, or both with a comma (default: each whose language was built)',
+      someOf(['verilator', 'ghdl']),
+    )
+    .option('--seed <n>', 'use fresh scenarios from this seed', wholeNumber(0))
+    .option('--timeout <seconds>', 'time limit for each run of a tool (default: 900)', seconds)
+    .action(async (folder, flags) => (await import('./verify.js')).verify(folder, flags));
+
+  command('import <files...>', 'turn .app edge lists or CSV traffic tables into a spec')
+    .requiredOption('-o, --output <spec>', 'the spec to write')
+    .option('--unit <unit>', 'unit of the bandwidths, where the files state none (default: MB/s)')
+    .option('--force', 'replace the spec even if it was written or edited by hand')
+    .action(async (files, flags) => (await import('./import.js')).importFiles(files, flags));
+
+  withSpecOptions(command('check <file>', 'check a spec, or a saved design.json, without building')).action(
+    async (file, flags) => (await import('./inspect.js')).check(file, flags),
+  );
+  withPlugins(command('passes', 'list the passes, topology methods and targets')).action(async (flags) =>
+    (await import('./inspect.js')).listPasses(flags),
+  );
+  command('schema', 'print the JSON Schema of a spec').action(async () =>
+    (await import('./inspect.js')).printSchema(),
+  );
+  return program;
+}

@@ -1,0 +1,99 @@
+import { byName, lookUp, range, sumOf } from '../support/collections.js';
+import type { Design, Flow, Link } from './types.js';
+
+/** One virtual channel of one link, with the flows that use it. */
+export interface Channel {
+  link: Link;
+  vc: number;
+  /** Which of the link's data paths it travels on. */
+  lane: number;
+  flows: Flow[];
+  /** The channels that each flow takes next; none at a core. */
+  next: Map<Flow, Channel[]>;
+  bitsPerSecond: number;
+}
+
+/** A routed design seen from its links: what hardware, cost and simulation all start from. */
+export class ChannelMap {
+  private readonly byLink = new Map<string, Channel[]>();
+  private readonly entering = new Map<string, Link[]>();
+  private readonly leaving = new Map<string, Link[]>();
+
+  constructor(design: Design) {
+    for (const { name } of [...design.cores, ...design.routers]) {
+      this.entering.set(name, []);
+      this.leaving.set(name, []);
+    }
+    for (const link of design.links) {
+      lookUp(this.leaving, link.from).push(link);
+      lookUp(this.entering, link.to).push(link);
+      this.byLink.set(
+        link.name,
+        range(link.vcs).map((vc) => emptyChannel(link, vc)),
+      );
+    }
+    for (const flow of design.flows) this.addFlow(flow);
+  }
+
+  /** Links into a core or router, idle ones too. */
+  linksInto(node: string): Link[] {
+    return lookUp(this.entering, node);
+  }
+
+  linksOutOf(node: string): Link[] {
+    return lookUp(this.leaving, node);
+  }
+
+  /** The link's channels that carry a flow. */
+  channelsOf(link: Link): Channel[] {
+    return lookUp(this.byLink, link.name).filter(({ flows }) => flows.length > 0);
+  }
+
+  channelsAlong(flow: Flow): Channel[] {
+    return flow.route.map(({ link, vc }) => lookUp(this.byLink, link)[vc]);
+  }
+
+  loadOf(link: Link): number {
+    return sumOf(this.channelsOf(link), (channel) => channel.bitsPerSecond);
+  }
+
+  private addFlow(flow: Flow): void {
+    const channels = this.channelsAlong(flow);
+    for (const channel of channels) {
+      channel.flows.push(flow);
+      channel.bitsPerSecond += flow.bitsPerSecond;
+      channel.next.set(
+        flow,
+        channels.filter(({ link }) => link.from === channel.link.to),
+      );
+    }
+  }
+}
+
+function emptyChannel(link: Link, vc: number): Channel {
+  return { link, vc, lane: link.vcLanes?.[vc] ?? 0, flows: [], next: new Map(), bitsPerSecond: 0 };
+}
+
+/** The distinct channels that a channel's flows turn into. */
+export function turnsFrom(channel: Channel): Channel[] {
+  return [...new Set([...channel.next.values()].flat())];
+}
+
+/** For each flow, the links from its source to each of its destinations. */
+export function pathsOf(design: Design): Map<Flow, Link[][]> {
+  const links = byName(design.links);
+  const pathsOfFlow = (flow: Flow): Link[][] => {
+    const pathTo = new Map<string, Link[]>([[flow.from, []]]);
+    for (const hop of flow.route) {
+      const link = lookUp(links, hop.link);
+      pathTo.set(link.to, [...lookUp(pathTo, link.from), link]);
+    }
+    return flow.to.map((core) => lookUp(pathTo, core));
+  };
+  return new Map(design.flows.map((flow) => [flow, pathsOfFlow(flow)]));
+}
+
+/** Cycles from a beat's entry to its arrival in an idle network: one for each router and each pipeline stage. */
+export function latencyOf(path: Link[]): number {
+  return path.length - 1 + sumOf(path, ({ stages }) => stages);
+}

@@ -1,0 +1,136 @@
+import { readFileSync } from 'node:fs';
+import { z } from 'zod';
+import { messageOf, NocsmithError } from '../diagnostics/problem.js';
+import { validate } from '../spec/issues.js';
+import { isRecord } from '../support/collections.js';
+import { unreadable } from '../text/source.js';
+import { DESIGN_FORMAT, type Design } from './types.js';
+
+// Objects are loose, so that whatever a plugin or a later release added survives reading.
+const point = z.looseObject({ x: z.number(), y: z.number() });
+const rect = point.extend({ width: z.number(), height: z.number() });
+const block = z.looseObject({ name: z.string(), layer: z.int(), rect: rect.optional() });
+const tile = z.tuple([z.int(), z.int(), z.int()]).optional();
+const count = z.int().min(0).max(65_536);
+
+const core = block.extend({
+  ports: z
+    .array(
+      z.looseObject({
+        name: z.string(),
+        protocol: z.literal('axis'),
+        dataBits: count,
+        destBits: count,
+        idBits: count,
+      }),
+    )
+    .min(1),
+  shape: z.union([
+    z.looseObject({ kind: z.literal('hard'), width: z.number(), height: z.number(), rotate: z.boolean() }),
+    z.looseObject({ kind: z.literal('soft'), area: z.number(), maxAspect: z.number() }),
+  ]),
+  watts: z.number(),
+  pinned: z.looseObject({ layer: z.int().optional(), position: point.optional() }),
+  tile,
+});
+
+const link = z.looseObject({
+  name: z.string(),
+  from: z.string(),
+  to: z.string(),
+  widthBits: z.int(),
+  vcs: count,
+  vcLanes: z.array(z.int()).optional(),
+  bufferBeats: count,
+  stages: count,
+  pinned: z.looseObject({ widthBits: z.int().optional(), vcs: z.int().optional() }).optional(),
+});
+
+const flow = z.looseObject({
+  name: z.string(),
+  from: z.string(),
+  to: z.array(z.string()),
+  bitsPerSecond: z.number(),
+  tdest: z.int(),
+  tid: z.array(z.int()),
+  route: z.array(z.looseObject({ link: z.string(), vc: z.int() })),
+  routePinned: z.boolean().optional(),
+  packetBeats: count,
+  maxHops: z.int().optional(),
+  maxPacketBeats: z.int().optional(),
+});
+
+const design: z.ZodType<Design> = z.looseObject({
+  format: z.literal(DESIGN_FORMAT),
+  name: z.string(),
+  top: z.string(),
+  clockHz: z.number(),
+  dataBits: count,
+  reset: z.looseObject({ port: z.string(), activeLow: z.boolean(), synchronous: z.boolean() }),
+  layers: count,
+  limits: z.looseObject({ routerPorts: z.int(), verticalLinks: z.int().optional() }),
+  outline: rect.optional(),
+  cores: z.array(core),
+  routers: z.array(block.extend({ site: point.optional(), tile })),
+  viaArrays: z.array(block.extend({ link: z.string() })),
+  links: z.array(link),
+  flows: z.array(flow),
+  metrics: z.record(z.string(), z.number()),
+  provenance: z.record(z.string(), z.enum(['exact', 'estimated', 'simulated', 'measured'])),
+  assumptions: z.array(z.looseObject({ key: z.string(), value: z.string() })),
+  facts: z.array(z.string()),
+  extensions: z.record(z.string(), z.unknown()),
+  build: z.looseObject({
+    version: z.string(),
+    seed: z.int(),
+    effort: z.string(),
+    spec: z.record(z.string(), z.unknown()),
+  }),
+});
+
+/** JSON with one core, link or flow to a line, so that two builds compare well in a diff. */
+export function designToJson(value: Design): string {
+  const fields = Object.entries(value).filter(([, field]) => field !== undefined);
+  const lines = fields.map(([key, field]) => {
+    if (!Array.isArray(field) || !isRecord(field[0])) return `  "${key}": ${JSON.stringify(field)}`;
+    return `  "${key}": [\n${field.map((item) => `    ${JSON.stringify(item)}`).join(',\n')}\n  ]`;
+  });
+  return `{\n${lines.join(',\n')}\n}\n`;
+}
+
+/** Opens a saved design.json and checks its form; `verifyDesign` checks its sense. */
+export function readDesign(file: string): Design {
+  const data = readJson(file);
+  if (isRecord(data) && typeof data.format === 'number' && data.format > DESIGN_FORMAT) {
+    const message = `${file} has format ${data.format}, and this nocsmith reads up to format ${DESIGN_FORMAT}`;
+    throw new NocsmithError('input', {
+      code: 'design/newer-format',
+      message,
+      remedy: 'use a newer nocsmith',
+    });
+  }
+  const { value, problems = [] } = validate(design, data);
+  if (value) return value;
+  throw malformed(
+    file,
+    problems.slice(0, 10).map(({ message }) => message),
+  );
+}
+
+function readJson(file: string): unknown {
+  try {
+    return JSON.parse(readFileSync(file, 'utf8').replace(/^\ufeff/, ''));
+  } catch (error) {
+    throw error instanceof SyntaxError ? malformed(file, [messageOf(error)]) : unreadable(file, error);
+  }
+}
+
+function malformed(file: string, reasons: string[]): NocsmithError {
+  const remedy = 'undo the edit, or build again';
+  const problems = reasons.map((reason) => ({
+    code: 'design/malformed',
+    message: `${file} is not a design: ${reason}`,
+    remedy,
+  }));
+  return new NocsmithError('input', problems);
+}

@@ -1,0 +1,134 @@
+// The system IR: plain data, saved as design.json. Lengths are in micrometres.
+
+export const DESIGN_FORMAT = 1;
+
+export interface Point {
+  x: number;
+  y: number;
+}
+
+/** A rectangle, from its lower left corner. */
+export interface Rect extends Point {
+  width: number;
+  height: number;
+}
+
+/** Anything that takes room on a die. */
+export interface Block {
+  name: string;
+  layer: number;
+  /** Absent until the block is placed. */
+  rect?: Rect;
+}
+
+export interface StreamPort {
+  /** The `P` of `s_axis_P_tdata`: the core's name, made legal in every output language. */
+  name: string;
+  protocol: 'axis';
+  dataBits: number;
+  destBits: number;
+  idBits: number;
+}
+
+export type Shape =
+  | { kind: 'hard'; width: number; height: number; rotate: boolean }
+  | { kind: 'soft'; area: number; maxAspect: number };
+
+export interface Core extends Block {
+  ports: StreamPort[];
+  shape: Shape;
+  watts: number;
+  /** What the spec fixed; `position` is the lower left corner. */
+  pinned: { layer?: number; position?: Point };
+  /** Column, row and layer, on a mesh. */
+  tile?: [number, number, number];
+}
+
+export interface Router extends Block {
+  /** Where its centre should go. Without one, placement finds the cheapest spot. */
+  site?: Point;
+  tile?: [number, number, number];
+}
+
+/** The vias that take one link through one die. */
+export interface ViaArray extends Block {
+  link: string;
+}
+
+/** A one-way connection between two cores or routers. */
+export interface Link {
+  name: string;
+  from: string;
+  to: string;
+  /** A whole number of lanes, each as wide as the cores' ports. */
+  widthBits: number;
+  vcs: number;
+  /** On a link of several lanes, the lane that each virtual channel travels on. */
+  vcLanes?: number[];
+  /** Beats that the receiving router holds for each virtual channel. */
+  bufferBeats: number;
+  /** Registers along the link; each adds a cycle. */
+  stages: number;
+  /** What the spec fixed. */
+  pinned?: { widthBits?: number; vcs?: number };
+}
+
+export interface Hop {
+  link: string;
+  vc: number;
+}
+
+export interface Flow {
+  name: string;
+  from: string;
+  to: string[];
+  bitsPerSecond: number;
+  tdest: number;
+  /** One for each destination. */
+  tid: number[];
+  /** The links from source to destination; each comes after the one that feeds it. */
+  route: Hop[];
+  /** Routing may change this flow's virtual channels, but not its links. */
+  routePinned?: boolean;
+  packetBeats: number;
+  maxHops?: number;
+  maxPacketBeats?: number;
+}
+
+/** A default that stood in for something the spec did not say. */
+export interface Assumption {
+  key: string;
+  value: string;
+}
+
+export type Provenance = 'exact' | 'estimated' | 'simulated' | 'measured';
+
+export interface Design {
+  format: typeof DESIGN_FORMAT;
+  name: string;
+  /** The top module's name. */
+  top: string;
+  clockHz: number;
+  /** The width of the cores' ports, and of one lane of a link. */
+  dataBits: number;
+  reset: { port: string; activeLow: boolean; synchronous: boolean };
+  layers: number;
+  limits: { routerPorts: number; verticalLinks?: number };
+  /** The die outline, which all layers share. */
+  outline?: Rect;
+  cores: Core[];
+  routers: Router[];
+  viaArrays: ViaArray[];
+  links: Link[];
+  flows: Flow[];
+  metrics: Record<string, number>;
+  /** What kind of number each metric is. */
+  provenance: Record<string, Provenance>;
+  assumptions: Assumption[];
+  /** What the passes so far have settled, such as `floorplan` or `routing`. */
+  facts: string[];
+  /** Plugins keep their own plain data here, each under its name. */
+  extensions: Record<string, unknown>;
+  /** What made this design. */
+  build: { version: string; seed: number; effort: string; spec: Record<string, unknown> };
+}

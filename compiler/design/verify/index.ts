@@ -1,0 +1,30 @@
+import type { Problem } from '../../diagnostics/problem.js';
+import { deadlockProblems } from '../deadlock.js';
+import type { Design } from '../types.js';
+import { limitProblems } from './limits.js';
+import { checkGeometry, checkLayers } from './physical.js';
+import { checkFlows, checkLinks, checkNames, checkRoutes } from './structure.js';
+
+const RULES: Record<string, (design: Design) => Iterable<string>> = {
+  'design/names': checkNames,
+  'design/flows': checkFlows,
+  'design/layers': checkLayers,
+  'design/geometry': checkGeometry,
+  'design/links': checkLinks,
+  'design/routes': checkRoutes,
+};
+
+const MOST_BREACHES_OF_A_RULE = 10;
+
+/**
+ * Checks as much as the design's facts say is settled. Codes that begin `design/` mean a design that is broken;
+ * those that begin `limit/` mean a sound design that misses a limit of the spec.
+ */
+export function verifyDesign(design: Design): Problem[] {
+  const remedy = 'correct the pass or the edit that made the design so';
+  const broken = Object.entries(RULES).flatMap(([code, rule]) =>
+    [...rule(design)].slice(0, MOST_BREACHES_OF_A_RULE).map((message) => ({ code, message, remedy })),
+  );
+  if (broken.length > 0) return broken;
+  return [...(design.facts.includes('routing') ? deadlockProblems(design) : []), ...limitProblems(design)];
+}

@@ -1,0 +1,95 @@
+import type { Problem } from '../../diagnostics/problem.js';
+import { counted, listOf } from '../../diagnostics/wording.js';
+import { byName, groupBy, lookUp, maxOf, range, sumOf } from '../../support/collections.js';
+import { formatQuantity } from '../../text/units.js';
+import { ChannelMap, pathsOf } from '../channels.js';
+import type { Design, Flow, Link } from '../types.js';
+
+// The spec's limits. A well-formed design that breaks one is a spec that has not been met.
+
+export function limitProblems(design: Design): Problem[] {
+  const holds = (fact: string): boolean => design.facts.includes(fact);
+  if (!holds('routing')) return [];
+  const channels = new ChannelMap(design);
+  return [
+    ...routerPorts(design, channels),
+    ...verticalLinks(design, channels),
+    ...hopLimits(design),
+    ...(holds('links') ? laneCapacity(design, channels) : []),
+  ];
+}
+
+function flowNames(flows: Flow[]): string {
+  return flows.length > 0 ? `flows ${listOf([...new Set(flows)].map(({ name }) => name))}` : 'no flows';
+}
+
+function flowsOn(links: Link[], channels: ChannelMap): string {
+  return flowNames(links.flatMap((link) => channels.channelsOf(link)).flatMap(({ flows }) => flows));
+}
+
+function* routerPorts({ routers, limits }: Design, channels: ChannelMap): Iterable<Problem> {
+  for (const { name } of routers) {
+    const inputs = channels.linksInto(name);
+    const outputs = channels.linksOutOf(name);
+    const needed = Math.max(inputs.length, outputs.length);
+    if (needed <= limits.routerPorts) continue;
+    yield {
+      code: 'limit/router-ports',
+      message:
+        `router ${name} needs ${counted(inputs.length, 'input')} and ${counted(outputs.length, 'output')} ` +
+        `for ${flowsOn(inputs, channels)}, but network.max_router_ports is ${limits.routerPorts}`,
+      remedy: `raise network.max_router_ports to ${needed}, or let "topology: auto" spread the flows over more routers`,
+      path: ['network', 'max_router_ports'],
+    };
+  }
+}
+
+function* verticalLinks(design: Design, channels: ChannelMap): Iterable<Problem> {
+  const budget = design.limits.verticalLinks ?? Infinity;
+  const nodes = byName([...design.cores, ...design.routers]);
+  for (const lower of range(design.layers - 1)) {
+    const isBelow = (node: string): boolean => lookUp(nodes, node).layer <= lower;
+    const crossing = design.links.filter(({ from, to }) => isBelow(from) !== isBelow(to));
+    if (crossing.length <= budget) continue;
+    yield {
+      code: 'limit/vertical-links',
+      message:
+        `layers ${lower} and ${lower + 1} need ${counted(crossing.length, 'vertical link')} ` +
+        `for ${flowsOn(crossing, channels)}, but stack.max_vertical_links is ${budget}`,
+      remedy: `raise stack.max_vertical_links to ${crossing.length}, or put the cores of these flows on one layer`,
+      path: ['stack', 'max_vertical_links'],
+    };
+  }
+}
+
+function* hopLimits(design: Design): Iterable<Problem> {
+  for (const [flow, paths] of pathsOf(design)) {
+    const hops = maxOf(paths, (path) => path.length - 1);
+    if (hops <= (flow.maxHops ?? Infinity)) continue;
+    yield {
+      code: 'limit/hops',
+      message: `flow ${flow.name} passes ${counted(hops, 'router')} on the best route found, but its max_hops is ${flow.maxHops}`,
+      remedy: `raise its max_hops to ${hops}, or allow larger routers than network.max_router_ports: ${design.limits.routerPorts}`,
+      path: ['flows', design.flows.indexOf(flow), 'max_hops'],
+    };
+  }
+}
+
+function* laneCapacity({ links, dataBits, clockHz }: Design, channels: ChannelMap): Iterable<Problem> {
+  const capacity = dataBits * clockHz;
+  for (const link of links) {
+    for (const sharing of groupBy(channels.channelsOf(link), ({ lane }) => lane).values()) {
+      const load = sumOf(sharing, (channel) => channel.bitsPerSecond);
+      if (load <= capacity * (1 + 1e-9)) continue;
+      yield {
+        code: 'limit/link-bandwidth',
+        message:
+          `${flowNames(sharing.flatMap(({ flows }) => flows))} put ${formatQuantity(load, 'bandwidth')} on ` +
+          `${dataBits} bits of link ${link.name}, which carry ${formatQuantity(capacity, 'bandwidth')}`,
+        remedy:
+          "leave the link's width and vcs for the compiler to choose, or raise network.data_width or the clock",
+        path: ['network', 'topology'],
+      };
+    }
+  }
+}

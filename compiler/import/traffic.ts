@@ -1,0 +1,51 @@
+import type { Problem, SourceLocation } from '../diagnostics/problem.js';
+import type { SourceText } from '../text/source.js';
+import { parseUnit } from '../text/units.js';
+
+export interface ImportedFlow {
+  from: string;
+  to: string;
+  /** The number as written, with a decimal point. */
+  amount: string;
+  /** Absent if the file states none. */
+  unit?: string;
+  location: SourceLocation;
+}
+
+/** What one file says of an application. */
+export interface Imported {
+  cores: string[];
+  flows: ImportedFlow[];
+}
+
+export interface Importer {
+  format: string;
+  recognises(source: SourceText): boolean;
+  /** Adds each mistake to `problems`, and reads on. */
+  read(source: SourceText, problems: Problem[]): Imported;
+}
+
+/** Files number their cores; a name that starts with a letter reads better in the spec and in the ports. */
+export function coreName(written: string): string {
+  return /^\d+(\.0+)?$/.test(written) ? `core${Number(written)}` : written;
+}
+
+/** Splits a cell such as `1.5 GB/s` into its number and unit, or reports why not. */
+export function readAmount(
+  text: string,
+  location: SourceLocation,
+  problems: Problem[],
+): Pick<ImportedFlow, 'amount' | 'unit'> | undefined {
+  const [, amount, unit] =
+    /^\+?((?:\d[\d_]*\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*([a-z].*)?$/i.exec(text.normalize('NFKC')) ?? [];
+  if (amount === undefined) {
+    const message = text === '' ? 'the bandwidth is missing' : `"${text}" is not a bandwidth`;
+    const remedy = 'write a number that is not negative, with no thousands separators, such as 1500 or 1.5';
+    problems.push({ code: 'import/bad-bandwidth', message, remedy, location });
+    return undefined;
+  }
+  const parsed = unit === undefined ? { value: 1 } : parseUnit(unit, 'bandwidth');
+  if ('value' in parsed) return { amount: amount.replaceAll('_', ''), unit };
+  problems.push({ code: 'import/bad-unit', ...parsed, location });
+  return undefined;
+}

@@ -1,0 +1,65 @@
+// The public API. The built-in passes and targets use nothing else, so a plugin can do whatever they can.
+
+// Plugins
+export { z } from 'zod';
+// Compiling
+export { type CompileOptions, type CompileResult, compile } from './compile.js';
+export { type Channel, ChannelMap, latencyOf, pathsOf, turnsFrom } from './design/channels.js';
+export { describeCycle, findDeadlock } from './design/deadlock.js';
+export * as geometry from './design/geometry.js';
+export { NetworkBuilder } from './design/network-builder.js';
+export { readDesign } from './design/storage.js';
+// The design
+export type {
+  Block,
+  Core,
+  Design,
+  Flow,
+  Hop,
+  Link,
+  Point,
+  Rect,
+  Router,
+  Shape,
+  ViaArray,
+} from './design/types.js';
+export { verifyDesign } from './design/verify/index.js';
+export { formatProblem } from './diagnostics/format.js';
+export { NocsmithError, type Problem } from './diagnostics/problem.js';
+export * as wording from './diagnostics/public-wording.js';
+// Costs and search
+export {
+  type Cost,
+  type CostModel,
+  type LinkShape,
+  type RouterShape,
+  stageShape,
+  wattsOf,
+} from './models/cost-model.js';
+export { DesignShapes } from './models/pricing.js';
+export { writeOutput } from './output/write.js';
+export {
+  definePass,
+  definePlugin,
+  defineTopology,
+  type Effort,
+  type Hooks,
+  type Pass,
+  type PassContext,
+  type Pipeline,
+  type Plugin,
+  type Stage,
+  type Target,
+  type TopologyMethod,
+} from './pipeline/plugin.js';
+export { renderCircuit } from './render/circuit.js';
+export { renderTemplate } from './render/templates.js';
+// Hardware and output
+export * as rtl from './rtl/index.js';
+export { renderTestbenches } from './scenarios/testbenches.js';
+export { type Annealable, anneal, typicalRise } from './search/anneal.js';
+export { Random } from './search/random.js';
+export * as fields from './spec/public-fields.js';
+export type { Spec, SpecScope } from './spec/schema.js';
+export { byName, entryOf, groupBy, leastBy, lookUp, maxOf, range, sumOf } from './support/collections.js';
+export { MinHeap } from './support/heap.js';

@@ -1,0 +1,45 @@
+export interface Cost {
+  areaUm2: number;
+  /** Power drawn whatever the traffic. */
+  staticWatts: number;
+  /** Energy for each payload bit carried. */
+  joulesPerBit: number;
+}
+
+/** A router as it is built: only the ports and turns that its flows use. */
+export interface RouterShape {
+  /** Lanes in and out. */
+  inputs: number;
+  outputs: number;
+  /** Connections from an input buffer to an output. */
+  crosspoints: number;
+  /** Beats held by all its buffers together. */
+  bufferBeats: number;
+  dataBits: number;
+}
+
+export interface LinkShape {
+  lengthUm: number;
+  layersCrossed: number;
+  widthBits: number;
+}
+
+/** Prices hardware in one technology at one clock. Every method and every baseline is priced by the same model. */
+export interface CostModel {
+  router(shape: RouterShape): Cost;
+  /** The wires alone, without pipeline stages. */
+  link(shape: LinkShape): Cost;
+  /** The pipeline stages that a link needs to meet the clock. */
+  stages(shape: LinkShape): number;
+  /** The side, in micrometres, of the square array that takes so many wires through a die. */
+  viaArraySide(wires: number): number;
+}
+
+export function wattsOf({ staticWatts, joulesPerBit }: Cost, bitsPerSecond: number): number {
+  return staticWatts + joulesPerBit * bitsPerSecond;
+}
+
+/** A pipeline stage is a router with one way in and one way out, and two beats for each virtual channel. */
+export function stageShape(dataBits: number, lanes = 1, vcs = lanes): RouterShape {
+  return { inputs: lanes, outputs: lanes, crosspoints: vcs, bufferBeats: 2 * vcs, dataBits };
+}

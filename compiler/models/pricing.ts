@@ -1,0 +1,60 @@
+import { ChannelMap, turnsFrom } from '../design/channels.js';
+import { centreOf, manhattan, rectOf } from '../design/geometry.js';
+import type { Block, Design, Link, Point, Router, ViaArray } from '../design/types.js';
+import { bitsFor } from '../rtl/expr.js';
+import { byName, groupBy, lookUp, maxOf, sumOf } from '../support/collections.js';
+import type { LinkShape, RouterShape } from './cost-model.js';
+
+/** Reads the shapes that a cost model prices off a routed design. */
+export class DesignShapes {
+  readonly channels: ChannelMap;
+  private readonly design: Design;
+  private readonly nodes: Map<string, Block>;
+  private readonly vias: Map<string, ViaArray[]>;
+
+  constructor(design: Design) {
+    this.design = design;
+    this.channels = new ChannelMap(design);
+    this.nodes = byName<Block>([...design.cores, ...design.routers]);
+    this.vias = groupBy(design.viaArrays, ({ link }) => link);
+  }
+
+  lanesOf(link: Link): number {
+    return link.widthBits / this.design.dataBits;
+  }
+
+  /** An idle link, as in a full mesh, is priced as a port with one turn. */
+  router({ name }: Router): RouterShape {
+    const inputs = this.channels.linksInto(name);
+    const turnsOf = (link: Link): number =>
+      sumOf(this.channels.channelsOf(link), (channel) => turnsFrom(channel).length);
+    return {
+      inputs: sumOf(inputs, (link) => this.lanesOf(link)),
+      outputs: sumOf(this.channels.linksOutOf(name), (link) => this.lanesOf(link)),
+      crosspoints: sumOf(inputs, (link) => Math.max(1, turnsOf(link))),
+      bufferBeats: sumOf(inputs, (link) => link.vcs * link.bufferBeats),
+      dataBits: this.design.dataBits,
+    };
+  }
+
+  /** Data, and beside it `last` and a label on each lane, and `valid` and `ready` for each virtual channel. */
+  wiresOf(link: Link): number {
+    const labelBits = maxOf(this.channels.channelsOf(link), ({ flows }) => bitsFor(flows.length));
+    return link.widthBits + this.lanesOf(link) * (1 + labelBits) + 2 * link.vcs;
+  }
+
+  /** From centre to centre, by way of the link's via arrays. Needs a placed design. */
+  waypoints(link: Link): Point[] {
+    const via = this.vias.get(link.name)?.slice(0, 1) ?? [];
+    return [lookUp(this.nodes, link.from), ...via, lookUp(this.nodes, link.to)].map((block) =>
+      centreOf(rectOf(block)),
+    );
+  }
+
+  link(link: Link): LinkShape {
+    const points = this.waypoints(link);
+    const lengthUm = sumOf(points.slice(1).entries(), ([index, point]) => manhattan(points[index], point));
+    const layersCrossed = Math.abs(lookUp(this.nodes, link.from).layer - lookUp(this.nodes, link.to).layer);
+    return { lengthUm, layersCrossed, widthBits: link.widthBits };
+  }
+}

@@ -1,0 +1,132 @@
+import type { AsyncSeriesHook, SyncWaterfallHook } from 'tapable';
+import type { z } from 'zod';
+import type { Design, Provenance } from '../design/types.js';
+import type { Problem } from '../diagnostics/problem.js';
+import type { CostModel } from '../models/cost-model.js';
+import type { Circuit } from '../rtl/circuit.js';
+import type { Random } from '../search/random.js';
+import type { Task } from '../search/workers.js';
+import type { Spec, SpecScope } from '../spec/schema.js';
+
+export const STAGES = [
+  'memory',
+  'layers',
+  'floorplan',
+  'topology',
+  'routing',
+  'links',
+  'spares',
+  'placement',
+  'closure',
+  'analysis',
+  'hardware',
+  'emit',
+] as const;
+export type Stage = (typeof STAGES)[number];
+
+export const EFFORTS = ['fast', 'normal', 'high'] as const;
+export type Effort = (typeof EFFORTS)[number];
+
+export const HDLS = ['verilog', 'vhdl'] as const;
+export type Hdl = (typeof HDLS)[number];
+
+/** Everything that a pass may read and change. */
+export interface PassContext {
+  readonly spec: Spec;
+  /** Passes change it in place; the verifier runs after each. */
+  readonly design: Design;
+  /** The RTL, from the `hardware` stage on. */
+  readonly circuit: Circuit;
+  /** The output, by path relative to the output folder. */
+  readonly files: Map<string, string>;
+  readonly costs: CostModel;
+  readonly effort: Effort;
+  readonly hdl: readonly Hdl[];
+  /** Seeded by the build's seed and this pass's name, so that other passes do not disturb it. */
+  readonly random: Random;
+  warn(problem: Problem): void;
+  /** Records a figure in `design.metrics`, and what kind of number it is. */
+  measure(name: string, value: number, provenance: Provenance): void;
+  /** Runs a task on each input, on worker threads if `steps`, the rough work for one input, makes that pay. */
+  parallel<Input, Output>(task: Task<Input, Output>, inputs: Input[], steps: number): Promise<Output[]>;
+}
+
+export interface Pass<Options = unknown> {
+  name: string;
+  /** One line. */
+  description: string;
+  stage: Stage;
+  /** Checks what the spec gives under `passes.NAME`. */
+  options?: z.ZodType<Options>;
+  /** Facts that must hold first. Built-in facts are named after the stage that settles them. */
+  needs?: readonly string[];
+  provides?: readonly string[];
+  /** Facts that this pass undoes. Whatever rests on them is undone too, and settled again when next needed. */
+  invalidates?: readonly string[];
+  /** Names of passes that this one must precede. */
+  before?: readonly string[];
+  run(context: PassContext, options: Options): void | Promise<void>;
+}
+
+/** A way to make the routers and links. The one that the spec names runs as the pass `topology`. */
+export interface TopologyMethod<Options = unknown> {
+  name: string;
+  description: string;
+  /** The schema for the other keys of `network.topology`, given what they may refer to. */
+  options?(scope: SpecScope): z.ZodType<Options>;
+  /** `floorplan-first` if left out. */
+  pipeline?: string;
+  /** `['floorplan']` if left out. */
+  needs?: readonly string[];
+  /** Facts that it settles besides `topology`. */
+  provides?: readonly string[];
+  run(context: PassContext, options: Options): void | Promise<void>;
+}
+
+/** The passes of a build, in order. Passes that no pipeline names join every pipeline. */
+export interface Pipeline {
+  name: string;
+  passes: readonly string[];
+}
+
+export interface Target {
+  name: string;
+  description: string;
+  defaultClockHz: number;
+  costModel(build: { spec: Spec; clockHz: number }): CostModel;
+}
+
+export interface Hooks {
+  /** Each of these four threads a list through its taps, which may add to it, or replace or wrap what is in it. */
+  passes: SyncWaterfallHook<[Pass[]]>;
+  topologies: SyncWaterfallHook<[TopologyMethod[]]>;
+  pipelines: SyncWaterfallHook<[Pipeline[]]>;
+  targets: SyncWaterfallHook<[Target[]]>;
+  beforePass: AsyncSeriesHook<[Pass, PassContext]>;
+  /** Runs once the verifier has accepted what the pass did. */
+  afterPass: AsyncSeriesHook<[Pass, PassContext]>;
+}
+
+export interface Plugin {
+  /** Appears in every error that the plugin causes. */
+  name: string;
+  /** These four are short for tapping the hook of the same name and appending to its list. */
+  passes?: Pass[];
+  topologies?: TopologyMethod[];
+  pipelines?: Pipeline[];
+  targets?: Target[];
+  apply?(hooks: Hooks): void;
+}
+
+/** Each `define` function returns its argument; it is there to give the argument its types. */
+export function definePlugin(plugin: Plugin): Plugin {
+  return plugin;
+}
+
+export function definePass<Options>(pass: Pass<Options>): Pass<Options> {
+  return pass;
+}
+
+export function defineTopology<Options>(method: TopologyMethod<Options>): TopologyMethod<Options> {
+  return method;
+}

@@ -1,0 +1,63 @@
+import { verifyDesign } from '../design/verify/index.js';
+import { NocsmithError, type Problem } from '../diagnostics/problem.js';
+import { verifyCircuit } from '../rtl/verify.js';
+import { Random } from '../search/random.js';
+import { type Owner, onBehalfOf } from './blame.js';
+import type { Pass, PassContext } from './plugin.js';
+import type { Registry } from './registry.js';
+import type { Step } from './schedule.js';
+
+export interface Progress {
+  pass: string;
+  stage: string;
+  done: number;
+  total: number;
+}
+
+export interface Run {
+  registry: Registry;
+  steps: Step[];
+  context: Omit<PassContext, 'random'>;
+  optionsOf(pass: Pass): unknown;
+  onProgress?(progress: Progress): void;
+}
+
+/** Runs the passes in turn, and verifies what each leaves behind. */
+export async function runSteps({
+  registry,
+  steps,
+  context: shared,
+  optionsOf,
+  onProgress,
+}: Run): Promise<void> {
+  const { hooks, observers } = registry;
+  for (const [done, { pass, facts }] of steps.entries()) {
+    onProgress?.({ pass: pass.name, stage: pass.stage, done, total: steps.length });
+    const owner = registry.ownerOf(pass);
+    const context = { ...shared, random: new Random(shared.design.build.seed, pass.name) };
+    await hooks.beforePass.promise(pass, context);
+    await onBehalfOf(owner, `in pass ${pass.name}`, () => pass.run(context, optionsOf(pass)));
+    context.design.facts = facts;
+    check(context, pass, owner.isBuiltIn ? [] : [owner]);
+    await hooks.afterPass.promise(pass, context);
+    if (observers.size > 0) check(context, pass, [...observers]);
+  }
+}
+
+function check({ design, circuit }: PassContext, pass: Pass, suspects: Owner[]): void {
+  const culprit = { name: suspects.map(({ name }) => name).join(' or '), isBuiltIn: suspects.length === 0 };
+  const problems = onBehalfOf(culprit, `to leave a well-formed design after pass ${pass.name}`, () => [
+    ...verifyDesign(design),
+    ...(pass.stage === 'hardware' ? verifyCircuit(circuit) : []),
+  ]);
+  if (problems.length === 0) return;
+  const isUnmet = problems.every(({ code }) => code.startsWith('limit/'));
+  if (isUnmet && culprit.isBuiltIn) throw new NocsmithError('unmet', problems);
+
+  const source = culprit.isBuiltIn ? `pass ${pass.name}` : `pass ${pass.name} (plugin ${culprit.name})`;
+  const withBlame = (problem: Problem): Problem => ({
+    ...problem,
+    message: `after ${source}: ${problem.message}`,
+  });
+  throw new NocsmithError(culprit.isBuiltIn ? 'internal' : 'unmet', problems.map(withBlame));
+}

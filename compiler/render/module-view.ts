@@ -1,0 +1,179 @@
+import type { Circuit } from '../rtl/circuit.js';
+import { clockingOf, leavesOf, readsOf } from '../rtl/dataflow.js';
+import { constant, type Expr, type Ref, slice } from '../rtl/expr.js';
+import type { Module, Signal, Statement } from '../rtl/module.js';
+import { groupBy, maxOf } from '../support/collections.js';
+import type { Dialect } from './dialect.js';
+
+const LONGEST_EXPRESSION = 80;
+const LONGEST_COMMENT = 110;
+const KEYS_PER_LINE = 8;
+
+/** Spells out everything in a circuit's modules in one language, so that its template has only to lay the text out. */
+export class ModuleViewer {
+  private readonly circuit: Circuit;
+  private readonly dialect: Dialect;
+  private readonly clocking = new Map<Module, { clock: boolean; reset: boolean }>();
+
+  constructor(circuit: Circuit, dialect: Dialect) {
+    this.circuit = circuit;
+    this.dialect = dialect;
+  }
+
+  view(module: Module): object {
+    const timing = this.timingPorts(module, module === this.circuit.top);
+    const tables = new Set(
+      module.statements.flatMap((statement) => (statement.kind === 'table' ? statement.target.name : [])),
+    );
+    const internal = module.signals.filter(({ role }) => role === 'wire' || role === 'register');
+    const needed = this.timingPorts(module, false);
+    return {
+      name: module.name,
+      comment: module.comment.flatMap(commentLines),
+      reset: this.circuit.reset,
+      ports: this.declarations([...timing, ...module.ports], tables),
+      signals: this.declarations(internal, tables),
+      memories: module.memories.map(({ name, width, depth }) => ({
+        name,
+        depth,
+        type: this.dialect.typeOf({ width, isVector: width > 1 }),
+      })),
+      statements: module.statements.map((statement, index) =>
+        this.statement(statement, module.statements[index - 1]),
+      ),
+      unused: [...timing.slice(needed.length), ...unreadBits(module)].map(this.dialect.expr),
+    };
+  }
+
+  private timingPorts(module: Module, always: boolean): Signal[] {
+    const { clock, reset } = clockingOf(module, this.clocking);
+    const names = [
+      ...(clock || always ? ['clk'] : []),
+      ...(reset || always ? [this.circuit.reset.port] : []),
+    ];
+    return names.map((name) => ({ kind: 'ref', role: 'input', name, width: 1, isVector: false }));
+  }
+
+  private declarations(signals: Signal[], tables: Set<string>): object[] {
+    const typeWidth = maxOf(signals, (signal) => this.dialect.typeOf(signal).length);
+    const nameWidth = maxOf(signals, ({ name }) => name.length);
+    return signals.map((signal) => ({
+      name: signal.name,
+      paddedName: signal.name.padEnd(nameWidth),
+      type: this.dialect.typeOf(signal),
+      paddedType: typeWidth > 0 ? this.dialect.typeOf(signal).padEnd(typeWidth + 1) : '',
+      isInput: signal.role === 'input',
+      isProcedural: signal.role === 'register' || tables.has(signal.name),
+      comment: signal.comment ? commentLines(signal.comment) : [],
+    }));
+  }
+
+  private statement(statement: Statement, previous?: Statement): object {
+    const followsClosely =
+      previous?.kind === 'comment' || (previous?.kind === 'assign' && statement.kind === 'assign');
+    return { kind: statement.kind, startsParagraph: !followsClosely, ...this.details(statement) };
+  }
+
+  private details(statement: Statement): object {
+    const { expr, condition, element } = this.dialect;
+    const guard = (enable: Expr): object => ({
+      enable: enable.kind === 'constant' && enable.value === 1n ? '' : expr(enable),
+      condition: condition(enable),
+    });
+    switch (statement.kind) {
+      case 'comment':
+        return { lines: commentLines(statement.text) };
+      case 'assign': {
+        const text = expr(statement.otherwise);
+        const choices = statement.choices.map(({ when, value }) => ({
+          when: condition(when),
+          value: expr(value),
+        }));
+        const lines = text.length > LONGEST_EXPRESSION ? this.dialect.lines(statement.otherwise) : [text];
+        return { target: expr(statement.target), choices, lines };
+      }
+      case 'table':
+        return this.table(statement);
+      case 'update': {
+        const { target, next, enable, reset } = statement;
+        return {
+          target: expr(target),
+          next: expr(next),
+          resetValue: reset ? expr(reset) : '',
+          ...guard(enable),
+        };
+      }
+      case 'write':
+        return {
+          target: element(statement.memory.name, statement.address),
+          next: expr(statement.data),
+          resetValue: '',
+          ...guard(statement.enable),
+        };
+      case 'instance':
+        return this.instance(statement);
+    }
+  }
+
+  private table({ target, key, rows, otherwise }: Extract<Statement, { kind: 'table' }>): object {
+    const { expr, caseLabel } = this.dialect;
+    const spelled = rows.flatMap(({ keys, value }) => {
+      const lines = groupBy(keys.entries(), ([index]) => Math.floor(index / KEYS_PER_LINE)).values();
+      return Array.from(lines, (line) => ({
+        keys: line.map(([, entry]) => caseLabel(entry, key.width)),
+        value: expr(constant(value, target.width)),
+      }));
+    });
+    return {
+      target: expr(target),
+      key: expr(key),
+      rows: spelled,
+      otherwise: expr(constant(otherwise, target.width)),
+    };
+  }
+
+  private instance({ name, module, connections }: Extract<Statement, { kind: 'instance' }>): object {
+    const ports = [...this.timingPorts(module, false), ...module.ports];
+    const width = maxOf(ports, (port) => this.dialect.formal(port).length);
+    const spelled = ports.map((port) => ({
+      port: this.dialect.formal(port).padEnd(width),
+      value: this.dialect.expr(connections.get(port.name) ?? port),
+    }));
+    return { name, module: module.name, connections: spelled };
+  }
+}
+
+/** Wraps text for a line comment. Names from a spec may hold anything, and VHDL tools want ASCII. */
+export function commentLines(text: string): string[] {
+  const unaccented = text.normalize('NFKD').replace(/\p{M}/gu, '');
+  const ascii = unaccented.replace(
+    /[^ -~]|[\\`]/gu,
+    (character) => `<U+${character.codePointAt(0)?.toString(16).toUpperCase()}>`,
+  );
+  const indent = /^ */.exec(ascii)?.[0] ?? '';
+  const lines = ascii.match(new RegExp(`\\S.{0,${LONGEST_COMMENT - 1}}(?= |$)|\\S+`, 'g')) ?? [''];
+  return lines
+    .map((line, index) => `${indent}${index > 0 && indent ? '  ' : ''}${line}`)
+    .map(withoutDirective);
+}
+
+// Tools obey comments that begin with these words.
+function withoutDirective(line: string): string {
+  return line.replace(/^( *)(verilator|synopsys|synthesis|pragma|cadence|ambit|psl|rtl_synthesis)/i, "$1'$2");
+}
+
+/** Parts of inputs and wires that nothing reads, which a linter must be told are left so on purpose. */
+function unreadBits(module: Module): Expr[] {
+  const reads = groupBy(leavesOf(module.statements.flatMap(readsOf)), ({ name }) => name);
+  const gapsIn = (signal: Ref): Expr[] => {
+    const spans = (reads.get(signal.name) ?? []).toSorted((a, b) => a.low - b.low);
+    const gaps: Expr[] = [];
+    let covered = 0;
+    for (const { low, width } of [...spans, { low: signal.width, width: 0 }]) {
+      if (low > covered) gaps.push(slice(signal, covered, low - covered));
+      covered = Math.max(covered, low + width);
+    }
+    return gaps;
+  };
+  return module.signals.filter(({ role }) => role !== 'output').flatMap(gapsIn);
+}

@@ -1,0 +1,81 @@
+import type { Design } from '../design/types.js';
+import { entryOf } from '../support/collections.js';
+import { Module } from './module.js';
+import { NameScope } from './names.js';
+
+/** The RTL IR of a whole design: a top module and those below it. */
+export class Circuit {
+  readonly reset: Design['reset'];
+  private readonly topName: string;
+  private currentTop: Module;
+  private names = NameScope.identifiers();
+  private readonly byStructure = new Map<string, Module>();
+  private readonly byKey = new Map<string, Module>();
+
+  constructor(topName: string, reset: Design['reset']) {
+    this.topName = topName;
+    this.reset = reset;
+    this.currentTop = this.clear();
+  }
+
+  get top(): Module {
+    return this.currentTop;
+  }
+
+  /** The modules that the top uses, each after those that it instantiates, and the top last. */
+  get modules(): Module[] {
+    const ordered = new Set<Module>();
+    const visit = (module: Module): void => {
+      if (ordered.has(module)) return;
+      for (const statement of module.statements) {
+        if (statement.kind === 'instance') visit(statement.module);
+      }
+      ordered.add(module);
+    };
+    visit(this.top);
+    return [...ordered];
+  }
+
+  /** Starts again from an empty top module, which it returns. */
+  clear(): Module {
+    this.names = NameScope.identifiers();
+    this.names.claim(`${this.topName}_tb`);
+    this.byStructure.clear();
+    this.byKey.clear();
+    this.currentTop = new Module(this.names.claim(this.topName));
+    return this.currentTop;
+  }
+
+  /**
+   * Adds a finished module under the top's name as a prefix, and returns the one to instantiate.
+   * If an identical module exists, that one is returned, and gains the comment lines that it lacks.
+   */
+  add(module: Module): Module {
+    const structure = structureOf(module);
+    const twin = this.byStructure.get(structure);
+    if (twin) {
+      twin.comment.push(...module.comment.filter((line) => !twin.comment.includes(line)));
+      return twin;
+    }
+    module.name = this.names.claim(`${this.topName}_${module.name}`);
+    this.byStructure.set(structure, module);
+    return module;
+  }
+
+  /** A module that its name describes fully, such as `fifo_4x33`; it is built the first time only. */
+  shared(name: string, build: (module: Module) => void): Module {
+    return entryOf(this.byKey, name, () => {
+      const module = new Module(name);
+      build(module);
+      return this.add(module);
+    });
+  }
+}
+
+function structureOf({ signals, memories, statements }: Module): string {
+  return JSON.stringify([signals, memories, statements], (key, value: unknown) => {
+    if (key === 'of' || key === 'target' || value instanceof Module) return (value as { name: string }).name;
+    if (value instanceof Map) return [...value];
+    return typeof value === 'bigint' ? String(value) : value;
+  });
+}

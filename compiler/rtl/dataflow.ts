@@ -1,0 +1,112 @@
+import { entryOf } from '../support/collections.js';
+import { type Expr, operandsOf } from './expr.js';
+import type { Module, Statement } from './module.js';
+
+type Instance = Extract<Statement, { kind: 'instance' }>;
+
+export function connectionsOf({ module, connections }: Instance, role: 'input' | 'output'): Expr[] {
+  return module.signals.flatMap((port) => (port.role === role && connections.get(port.name)) || []);
+}
+
+/** Every expression that a statement reads. */
+export function readsOf(statement: Statement): Expr[] {
+  switch (statement.kind) {
+    case 'comment':
+      return [];
+    case 'assign':
+      return [...statement.choices.flatMap(({ when, value }) => [when, value]), statement.otherwise];
+    case 'table':
+      return [statement.key];
+    case 'update':
+      return [statement.next, statement.enable];
+    case 'write':
+      return [statement.address, statement.data, statement.enable];
+    case 'instance':
+      return connectionsOf(statement, 'input');
+  }
+}
+
+/** The signals and slices of signals in some expressions. */
+export function leavesOf(
+  exprs: Expr[],
+): { name: string; low: number; width: number; declaredWidth: number }[] {
+  return exprs.flatMap((expr) => {
+    if (expr.kind === 'ref')
+      return [{ name: expr.name, low: 0, width: expr.width, declaredWidth: expr.width }];
+    if (expr.kind === 'slice')
+      return [{ name: expr.of.name, low: expr.low, width: expr.width, declaredWidth: expr.of.width }];
+    return leavesOf(operandsOf(expr));
+  });
+}
+
+/** Whether a module, or one below it, uses the clock and the reset. */
+export function clockingOf(
+  module: Module,
+  known = new Map<Module, { clock: boolean; reset: boolean }>(),
+): { clock: boolean; reset: boolean } {
+  return entryOf(known, module, () => {
+    const parts = module.statements.map((statement) => {
+      if (statement.kind === 'instance') return clockingOf(statement.module, known);
+      const isUpdate = statement.kind === 'update';
+      return {
+        clock: isUpdate || statement.kind === 'write',
+        reset: isUpdate && statement.reset !== undefined,
+      };
+    });
+    return { clock: parts.some(({ clock }) => clock), reset: parts.some(({ reset }) => reset) };
+  });
+}
+
+/** Which signals follow which others within a cycle, through instances too. */
+export class CombinationalPaths {
+  /** The first loop found, as a module's name and signals in it. */
+  loop?: { module: string; signals: string[] };
+  private readonly summaries = new Map<Module, Map<string, Set<string>>>();
+
+  /** For each signal of a module, the module's inputs that reach it without passing a register. */
+  inputsReaching(module: Module): Map<string, Set<string>> {
+    return entryOf(this.summaries, module, () => this.summarise(module));
+  }
+
+  private summarise(module: Module): Map<string, Set<string>> {
+    const sources = this.directSources(module);
+    const reaching = new Map<string, Set<string>>();
+    for (const { name, role } of module.signals) {
+      if (role === 'input') reaching.set(name, new Set([name]));
+    }
+    const trail: string[] = [];
+    const visit = (name: string): Set<string> => {
+      if (trail.includes(name)) {
+        this.loop ??= { module: module.name, signals: [...trail.slice(trail.indexOf(name)), name] };
+        return new Set();
+      }
+      return entryOf(reaching, name, () => {
+        trail.push(name);
+        const inputs = new Set((sources.get(name) ?? []).flatMap((source) => [...visit(source)]));
+        trail.pop();
+        return inputs;
+      });
+    };
+    for (const { name } of module.signals) visit(name);
+    return reaching;
+  }
+
+  private directSources(module: Module): Map<string, string[]> {
+    const namesIn = (exprs: Expr[]): string[] => leavesOf(exprs).map(({ name }) => name);
+    const sources = new Map<string, string[]>();
+    for (const statement of module.statements) {
+      if (statement.kind === 'assign' || statement.kind === 'table')
+        sources.set(statement.target.name, namesIn(readsOf(statement)));
+      if (statement.kind !== 'instance') continue;
+      const inner = this.inputsReaching(statement.module);
+      for (const port of statement.module.signals.filter(({ role }) => role === 'output')) {
+        const target = statement.connections.get(port.name);
+        const inputs = [...(inner.get(port.name) ?? [])].flatMap(
+          (input) => statement.connections.get(input) ?? [],
+        );
+        if (target?.kind === 'ref') sources.set(target.name, namesIn(inputs));
+      }
+    }
+    return sources;
+  }
+}

@@ -1,0 +1,78 @@
+import { repeatedNames } from '../design/verify/structure.js';
+import type { Problem } from '../diagnostics/problem.js';
+import { byName, groupBy } from '../support/collections.js';
+import type { Circuit } from './circuit.js';
+import { CombinationalPaths, connectionsOf, leavesOf, readsOf } from './dataflow.js';
+import type { Module, Statement } from './module.js';
+import { identifierFault } from './names.js';
+
+/** Checks what the constructors of expressions cannot: names, drivers, connections and combinational loops. */
+export function verifyCircuit(circuit: Circuit): Problem[] {
+  const { modules } = circuit;
+  const messages = [
+    ...repeatedNames(
+      'modules',
+      modules.map(({ name }) => name.toLowerCase()),
+    ),
+  ];
+  for (const module of modules) {
+    for (const fault of checkModule(module)) messages.push(`in module ${module.name}, ${fault}`);
+  }
+  const paths = new CombinationalPaths();
+  paths.inputsReaching(circuit.top);
+  if (paths.loop)
+    messages.push(
+      `in module ${paths.loop.module}, there is a combinational loop: ${paths.loop.signals.join(' <- ')}`,
+    );
+  return messages
+    .slice(0, 20)
+    .map((message) => ({ code: 'rtl/malformed', message, remedy: 'correct the generator of this module' }));
+}
+
+function* checkModule(module: Module): Iterable<string> {
+  const nameFault = identifierFault(module.name);
+  if (nameFault) yield nameFault;
+  const signals = byName(module.signals);
+  const driven = module.statements.flatMap((statement) => leavesOf(targetsOf(statement)));
+  for (const { name, declaredWidth } of [...leavesOf(module.statements.flatMap(readsOf)), ...driven]) {
+    if (signals.get(name)?.width !== declaredWidth) yield `${name} belongs to another module`;
+  }
+  const drivers = groupBy(driven, ({ name }) => name);
+  for (const { name, role } of module.signals) {
+    const count = drivers.get(name)?.length ?? 0;
+    if (count !== (role === 'input' ? 0 : 1)) yield `the ${role} ${name} has ${count} drivers`;
+  }
+  for (const statement of module.statements) {
+    if (statement.kind === 'instance') yield* checkInstance(statement);
+    else if (
+      'target' in statement &&
+      (statement.kind === 'update') !== (statement.target.role === 'register')
+    ) {
+      yield `${statement.target.name} is driven in the wrong way: registers, and only registers, take "update"`;
+    }
+  }
+}
+
+function targetsOf(statement: Statement): ReturnType<typeof readsOf> {
+  if (statement.kind === 'instance') return connectionsOf(statement, 'output');
+  return 'target' in statement ? [statement.target] : [];
+}
+
+function* checkInstance({
+  name,
+  module,
+  connections,
+}: Extract<Statement, { kind: 'instance' }>): Iterable<string> {
+  const ports = byName(module.ports);
+  for (const port of connections.keys()) {
+    if (!ports.has(port)) yield `${name} has no port ${port}`;
+  }
+  for (const port of ports.values()) {
+    const value = connections.get(port.name);
+    if (!value) yield `port ${port.name} of ${name} is not connected`;
+    else if (value.width !== port.width)
+      yield `port ${port.name} of ${name} takes ${port.width} bits, not ${value.width}`;
+    else if (port.role === 'output' && value.kind !== 'ref')
+      yield `output ${port.name} of ${name} must drive a whole wire`;
+  }
+}

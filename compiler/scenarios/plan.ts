@@ -1,0 +1,175 @@
+import { latencyOf, pathsOf } from '../design/channels.js';
+import type { Design, Flow, Link } from '../design/types.js';
+import { Random } from '../search/random.js';
+import { lookUp, maxOf, range, sumOf } from '../support/collections.js';
+import { type Bench, benchOf } from './bench.js';
+
+export interface Packet {
+  sender: number;
+  tdest: number;
+  /** Absent if `tdest` names no flow, so that the network must drop the packet. */
+  flow?: Flow;
+  beats: number;
+}
+
+/** How the ports behave in a scenario. Each begins with one cycle of reset. */
+export interface Conduct {
+  /** The chance in each cycle that a sender starts to pause, or a receiver to stall. */
+  pausePercent: number;
+  stallPercent: number;
+  /** The longest pause or stall, in cycles. */
+  longestGap: number;
+  /** Receivers raise `tready` only once they have seen `tvalid`. */
+  waitsForValid: boolean;
+  /** Senders put junk on `tdest` after a packet's first beat. */
+  changesTdest: boolean;
+  /** Cycles with no traffic at the start, in which nothing may come out. */
+  quietCycles: number;
+  /** If not 0, the scenario ends at this cycle, in mid-traffic. */
+  cutAt: number;
+  /** If not 0, everything must have arrived within so many cycles. */
+  deadline: number;
+}
+
+export interface Scenario extends Conduct {
+  name: string;
+  seed: number;
+  /** Each sender's packets together, in the order that it sends them. */
+  packets: Packet[];
+}
+
+const CALM: Conduct = {
+  pausePercent: 0,
+  stallPercent: 0,
+  longestGap: 1,
+  waitsForValid: false,
+  changesTdest: false,
+  quietCycles: 0,
+  cutAt: 0,
+  deadline: 0,
+};
+const RESTLESS: Conduct = { ...CALM, pausePercent: 15, stallPercent: 25, longestGap: 4 };
+
+const FULL_RATE_BEATS = 24;
+const MOST_FULL_RATE_SCENARIOS = 16;
+const LONGEST_PACKET = 600;
+
+/** Works out, once for every testbench, what is sent and how the ports behave. */
+export class ScenarioPlanner {
+  readonly bench: Bench;
+  /** The most cycles that a beat takes through the idle network. */
+  readonly longestLatency: number;
+  private readonly design: Design;
+  private readonly random: Random;
+  private readonly paths: Map<Flow, Link[][]>;
+  /** For each flow, how many flows share the busier of its ports. */
+  private readonly sharing = new Map<Flow, number>();
+
+  constructor(design: Design, seed: number) {
+    this.design = design;
+    this.bench = benchOf(design);
+    this.random = new Random(seed, 'scenarios');
+    this.paths = pathsOf(design);
+    this.longestLatency = maxOf([...this.paths.values()].flat(), latencyOf);
+    for (const { flows } of [...this.bench.senders, ...this.bench.receivers]) {
+      for (const flow of flows) this.sharing.set(flow, Math.max(flows.length, this.sharing.get(flow) ?? 0));
+    }
+  }
+
+  plan(): Scenario[] {
+    const short = (): number => 1 + this.random.below(12);
+    const beyondBuffers = (flow: Flow): number => {
+      const held = maxOf(lookUp(this.paths, flow), (path) =>
+        sumOf(path, (link) => link.bufferBeats + 2 * link.stages),
+      );
+      return Math.min(LONGEST_PACKET, 2 * held + 20 + short());
+    };
+    const quietCycles = this.longestLatency + 8;
+    return [
+      ...this.fullRateScenarios(),
+      this.scenario(
+        'back-to-back',
+        CALM,
+        this.traffic(96, () => 1),
+      ),
+      this.scenario(
+        'long-packets',
+        { ...RESTLESS, pausePercent: 3, stallPercent: 5 },
+        this.traffic(3, beyondBuffers),
+      ),
+      this.scenario('random-stalls', RESTLESS, this.traffic(40, short)),
+      this.scenario(
+        'slow-receivers',
+        { ...CALM, stallPercent: 4, longestGap: 60, waitsForValid: true },
+        this.traffic(16, short),
+      ),
+      this.scenario(
+        'unknown-tdest',
+        { ...RESTLESS, changesTdest: true },
+        this.withStrays(this.traffic(10, short)),
+      ),
+      this.scenario(
+        'reset-in-traffic',
+        { ...RESTLESS, stallPercent: 60, cutAt: 60 },
+        this.withStrays(this.traffic(16, short)),
+      ),
+      this.scenario('after-reset', { ...RESTLESS, quietCycles }, this.traffic(10, short)),
+    ];
+  }
+
+  private scenario(name: string, conduct: Conduct, packets: Packet[]): Scenario {
+    return { ...conduct, name, seed: 1 + this.random.below(2 ** 30), packets };
+  }
+
+  /** About `perPort` packets through each port, and at least one of every flow, in random order. */
+  private traffic(perPort: number, lengthOf: (flow: Flow) => number): Packet[] {
+    return this.bench.senders.flatMap(({ flows }, sender) => {
+      const turns = flows.flatMap((flow) =>
+        range(Math.ceil(perPort / lookUp(this.sharing, flow))).map(() => flow),
+      );
+      return this.random.shuffled(turns).map((flow) => {
+        const beats = Math.min(lengthOf(flow), flow.maxPacketBeats ?? Infinity);
+        return { sender, tdest: flow.tdest, flow, beats };
+      });
+    });
+  }
+
+  /** Puts a packet with an unknown `tdest` before every third one, wherever the port has such a value. */
+  private withStrays(packets: Packet[]): Packet[] {
+    return packets.flatMap((packet, index) => {
+      const { core, flows } = this.bench.senders[packet.sender];
+      const spareValues = 2 ** core.ports[0].destBits - flows.length;
+      const isFirst = packets[index - 1]?.sender !== packet.sender;
+      if (spareValues === 0 || (index % 3 > 0 && !isFirst)) return packet;
+      const tdest = flows.length + this.random.below(spareValues);
+      return [{ sender: packet.sender, tdest, beats: 1 + this.random.below(5) }, packet];
+    });
+  }
+
+  /** Flows that share no link stream together, and must take one beat a cycle with the latency that the design states. */
+  private fullRateScenarios(): Scenario[] {
+    const groups: { flows: Set<Flow>; links: Set<string> }[] = [];
+    for (const flow of this.random.shuffled(this.design.flows)) {
+      const free = groups.find(({ links }) => flow.route.every(({ link }) => !links.has(link)));
+      const group = free ?? { flows: new Set<Flow>(), links: new Set<string>() };
+      if (!free) groups.push(group);
+      group.flows.add(flow);
+      for (const { link } of flow.route) group.links.add(link);
+    }
+    return groups.slice(0, MOST_FULL_RATE_SCENARIOS).map((group, index) => {
+      const packets = this.bench.senders.flatMap(({ flows }, sender) =>
+        flows
+          .filter((flow) => group.flows.has(flow))
+          .flatMap((flow) =>
+            range(FULL_RATE_BEATS).map(() => ({ sender, tdest: flow.tdest, flow, beats: 1 })),
+          ),
+      );
+      const latency = maxOf(group.flows, (flow) => maxOf(lookUp(this.paths, flow), latencyOf));
+      return this.scenario(
+        `full-rate-${index + 1}`,
+        { ...CALM, deadline: FULL_RATE_BEATS + latency },
+        packets,
+      );
+    });
+  }
+}

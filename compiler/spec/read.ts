@@ -1,0 +1,164 @@
+import { z } from 'zod';
+import { NocsmithError, type Problem, type SpecPath } from '../diagnostics/problem.js';
+import { didYouMean } from '../diagnostics/wording.js';
+import type { Registry } from '../pipeline/registry.js';
+import { isRecord } from '../support/collections.js';
+import type { SourceText } from '../text/source.js';
+import { validate } from './issues.js';
+import { Override } from './overrides.js';
+import { type Spec, type SpecScope, specSchema } from './schema.js';
+import { YamlFile } from './yaml.js';
+
+export interface LoadedSpec {
+  spec: Spec;
+  /** The spec as written, with overrides applied and without defaults. */
+  written: Record<string, unknown>;
+  topologyOptions: unknown;
+  passOptions: Map<string, unknown>;
+  /** Gives a problem that has a path the place in the source where that path is written. */
+  locate(problem: Problem): Problem;
+}
+
+const NO_OPTIONS = z.strictObject({});
+
+/** Reads and checks a spec, with the options that it gives to plugins, and reports every mistake at once. */
+export function readSpec(
+  source: SourceText,
+  registry: Registry,
+  settings: readonly string[] = [],
+): LoadedSpec {
+  const file = new YamlFile(source);
+  const overrides = settings.map((text) => new Override(text));
+  const data = overrides.reduce<unknown>((changed, override) => override.applyTo(changed), file.data ?? {});
+  const locate = (problem: Problem): Problem => {
+    const { path, atKey } = problem;
+    if (!path || problem.location) return problem;
+    const overridden = overrides.map((override) => override.locate(path, atKey)).findLast(Boolean);
+    return { ...problem, location: overridden ?? file.locate(path, atKey) };
+  };
+
+  const problems = [...file.problems];
+  const check = <T>(schema: z.ZodType<T>, value: unknown, path: SpecPath): T | undefined => {
+    const result = validate(schema, value, path);
+    for (const problem of result.problems ?? []) problems.push(problem);
+    return result.value;
+  };
+  const written = asRecord(data);
+  const scope = scopeOf(written, registry);
+  const spec = check(specSchema(scope), data, []);
+  problems.push(
+    ...repeatedFlowNames(written),
+    ...unknownExtensions(written, registry),
+    ...strayRoutes(written),
+  );
+
+  const { method, ...options } = topologyOf(written);
+  const topology = registry.topologies.get(String(method));
+  const topologyOptions =
+    topology && check(topology.options?.(scope) ?? NO_OPTIONS, options, ['network', 'topology']);
+  const passOptions = new Map<string, unknown>();
+  for (const { name, options: schema = NO_OPTIONS } of registry.passes.values()) {
+    passOptions.set(name, check(schema, asRecord(written.passes)[name] ?? {}, ['passes', name]));
+  }
+
+  if (!spec || problems.length > 0)
+    throw new NocsmithError('input', inSourceOrder(withoutEchoes(problems), locate));
+  return { spec, written, topologyOptions, passOptions, locate };
+}
+
+function asRecord(value: unknown): Record<string, unknown> {
+  return isRecord(value) ? value : {};
+}
+
+// Taken from the unchecked data, so that references are checked even when other parts are wrong.
+function scopeOf({ cores, stack }: Record<string, unknown>, registry: Registry): SpecScope {
+  const { layers = 1 } = asRecord(stack);
+  return {
+    cores: isRecord(cores) ? new Set(Object.keys(cores)) : undefined,
+    layers: typeof layers === 'number' && layers >= 1 ? layers : undefined,
+    targets: new Set(registry.targets.keys()),
+  };
+}
+
+function topologyOf(written: Record<string, unknown>): Record<string, unknown> {
+  const { topology = 'auto' } = asRecord(written.network);
+  return isRecord(topology) ? topology : { method: topology };
+}
+
+function unknownExtensions(written: Record<string, unknown>, { topologies, passes }: Registry): Problem[] {
+  const problems: Problem[] = [];
+  const { method } = topologyOf(written);
+  if (typeof method === 'string' && !topologies.has(method)) {
+    const isShort = !isRecord(asRecord(written.network).topology);
+    problems.push({
+      code: 'spec/unknown-topology',
+      message: `there is no topology method named "${method}"`,
+      remedy: didYouMean(method, topologies.keys()),
+      path: ['network', 'topology', ...(isShort ? [] : ['method'])],
+    });
+  }
+  for (const name of Object.keys(asRecord(written.passes)).filter((key) => !passes.has(key))) {
+    problems.push({
+      code: 'spec/unknown-pass',
+      message: `there is no pass named "${name}"; a plugin's passes need --plugin`,
+      remedy: didYouMean(name, passes.keys()),
+      path: ['passes', name],
+      atKey: true,
+    });
+  }
+  return problems;
+}
+
+function repeatedFlowNames({ flows }: Record<string, unknown>): Problem[] {
+  const seen = new Set<string>();
+  const problems: Problem[] = [];
+  (Array.isArray(flows) ? flows : []).forEach((flow, index) => {
+    const { name } = asRecord(flow);
+    if (name === undefined || typeof name === 'object') return;
+    if (seen.has(String(name))) {
+      const message = `two flows are named "${name}"`;
+      problems.push({
+        code: 'spec/duplicate-name',
+        message,
+        remedy: 'rename one',
+        path: ['flows', index, 'name'],
+      });
+    }
+    seen.add(String(name));
+  });
+  return problems;
+}
+
+function strayRoutes(written: Record<string, unknown>): Problem[] {
+  if (topologyOf(written).method === 'manual' || !Array.isArray(written.flows)) return [];
+  const message = 'a pinned route needs routers with known names, which only a manual topology has';
+  const remedy = 'remove the route, or set network.topology.method to manual';
+  return written.flows.flatMap((flow, index) =>
+    asRecord(flow).route === undefined
+      ? []
+      : { code: 'spec/conflict', message, remedy, path: ['flows', index, 'route'] },
+  );
+}
+
+/** A misspelt key is one mistake, though it also leaves the right key missing. */
+function withoutEchoes(problems: Problem[]): Problem[] {
+  const inMap = ({ path = [] }: Problem, remedy: string): string => `${path.slice(0, -1)} ${remedy}`;
+  const suggested = new Set(problems.map((problem) => inMap(problem, problem.remedy)));
+  return problems.filter((problem) => {
+    const key = String(problem.path?.at(-1));
+    return problem.code !== 'spec/missing-key' || !suggested.has(inMap(problem, didYouMean(key, [key])));
+  });
+}
+
+const MOST_PROBLEMS = 200;
+
+function inSourceOrder(problems: Problem[], locate: (problem: Problem) => Problem): Problem[] {
+  const located = problems.slice(0, MOST_PROBLEMS).map(locate);
+  const place = ({ location }: Problem): number => (location ? location.line * 1e7 + location.column : 0);
+  located.sort((a, b) => place(a) - place(b));
+  if (problems.length > MOST_PROBLEMS) {
+    const message = `${problems.length - MOST_PROBLEMS} more errors are not shown`;
+    located.push({ code: 'spec/too-many-errors', message, remedy: 'correct those above, and run again' });
+  }
+  return located;
+}

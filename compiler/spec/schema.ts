@@ -1,0 +1,267 @@
+import { z } from 'zod';
+import { counted } from '../diagnostics/wording.js';
+import { name, nameAmong, namedEntries, point, quantity, reject, section } from './fields.js';
+
+export const MAX_LAYERS = 16;
+
+/** What a spec's values may refer to. Whatever is left out is not checked, as for an editor's schema. */
+export interface SpecScope {
+  cores?: ReadonlySet<string>;
+  layers?: number;
+  targets?: ReadonlySet<string>;
+}
+
+export function layerIn({ layers = MAX_LAYERS }: SpecScope): z.ZodType<number, number> {
+  return z
+    .int()
+    .min(0)
+    .superRefine((layer, context) => {
+      if (layer < layers) return;
+      reject(context, {
+        code: 'spec/unknown-layer',
+        message: `there is no layer ${layer} in a stack of ${counted(layers, 'layer')}`,
+        remedy: `layers count from 0: use at most ${layers - 1}, or raise stack.layers`,
+      });
+    });
+}
+
+function coreSchema(scope: SpecScope) {
+  const core = z.strictObject({
+    width: quantity('length').optional().describe('Width of a hard block; needs `height`.'),
+    height: quantity('length').optional().describe('Height of a hard block; needs `width`.'),
+    rotate: z.boolean().default(true).describe('Whether a hard block may be turned by 90 degrees.'),
+    area: quantity('area')
+      .optional()
+      .describe('Area of a soft block. A core with no size is a soft block of 1 mm2.'),
+    max_aspect: z
+      .number()
+      .min(1)
+      .max(100)
+      .default(2)
+      .describe("A soft block's long side over its short side, at most."),
+    power: quantity('power', { allowZero: true })
+      .optional()
+      .describe('Power that the core dissipates; 100 mW per mm2 if left out.'),
+    layer: layerIn(scope).optional().describe('Pins the core to a layer.'),
+    position: point
+      .optional()
+      .describe('Pins the lower left corner, as `{ x, y }`. The core is then not turned.'),
+  });
+  return core.superRefine(({ width, height, area }, context) => {
+    if ((width === undefined) !== (height === undefined)) {
+      const message = `a hard block needs a ${width === undefined ? 'width' : 'height'} too`;
+      reject(context, {
+        code: 'spec/missing-key',
+        message,
+        remedy: 'give both width and height, or area alone',
+      });
+    } else if (width !== undefined && area !== undefined) {
+      const message = 'a core has either a width and a height, or an area';
+      reject(context, {
+        code: 'spec/conflict',
+        message,
+        remedy: 'remove area, or the other two',
+        path: ['area'],
+      });
+    }
+  });
+}
+
+function flowSchema(scope: SpecScope) {
+  const core = nameAmong('core', scope.cores);
+  const flow = z.strictObject({
+    name: name.optional().describe('Names the flow in messages and reports; `FROM_to_TO` if left out.'),
+    from: core.describe('The core that sends.'),
+    to: z
+      .union([core.transform((one) => [one]), z.array(core).min(1)])
+      .meta({ expects: 'a name' })
+      .describe('The core that receives.'),
+    bandwidth: quantity('bandwidth').describe('Sustained payload rate.'),
+    max_hops: z.int().min(0).optional().describe('Most routers that the flow may pass.'),
+    packet_beats: z
+      .int()
+      .min(1)
+      .max(4096)
+      .optional()
+      .describe('Usual packet length in beats; 8 if left out.'),
+    max_packet_beats: z
+      .int()
+      .min(1)
+      .optional()
+      .describe('Longest packet that the core sends; unbounded if left out.'),
+    route: z
+      .array(name)
+      .optional()
+      .describe('Pins the routers that the flow passes, in order. For a `manual` topology.'),
+  });
+  return flow.superRefine(({ from, to, packet_beats, max_packet_beats }, context) => {
+    if (to.includes(from)) {
+      const message = `this flow runs from ${from} to itself`;
+      reject(context, {
+        code: 'spec/self-flow',
+        message,
+        remedy: 'name another core, or remove the flow',
+        path: ['to'],
+      });
+    }
+    if (to.length > 1) {
+      const message = 'a flow with several destinations (multicast) is not supported';
+      reject(context, {
+        code: 'spec/multicast',
+        message,
+        remedy: 'write one flow for each destination',
+        path: ['to'],
+      });
+    }
+    if ((packet_beats ?? 1) > (max_packet_beats ?? Infinity)) {
+      const message = 'packet_beats is above max_packet_beats';
+      reject(context, {
+        code: 'spec/conflict',
+        message,
+        remedy: 'lower the one or raise the other',
+        path: ['packet_beats'],
+      });
+    }
+  });
+}
+
+const weight = z.number().min(0).max(1e6);
+
+function someAboveZero(weights: Record<string, number>, context: z.RefinementCtx): void {
+  if (Object.values(weights).some((value) => value > 0)) return;
+  reject(context, {
+    code: 'spec/out-of-range',
+    message: 'all the weights are zero',
+    remedy: 'raise at least one',
+  });
+}
+
+const objective = z
+  .union([
+    z.enum(['power', 'area', 'latency']).transform((goal) => ({ power: 0, area: 0, latency: 0, [goal]: 1 })),
+    z
+      .strictObject({ power: weight.default(0), area: weight.default(0), latency: weight.default(0) })
+      .superRefine(someAboveZero),
+  ])
+  .meta({ expects: 'power, area, latency or a map of weights' });
+
+const stack = z.strictObject({
+  layers: z
+    .int()
+    .min(1)
+    .max(MAX_LAYERS)
+    .default(1)
+    .describe('Dies in the stack. Layer 0 is next to the heat sink.'),
+  max_vertical_links: z
+    .int()
+    .min(0)
+    .optional()
+    .describe('Most one-way links across each pair of neighbouring layers.'),
+  area_tolerance: z
+    .number()
+    .min(0)
+    .max(MAX_LAYERS)
+    .optional()
+    .describe("How far a layer's core area may be from the mean, as a fraction; 0.1 if left out."),
+});
+
+const floorplan = z.strictObject({
+  weights: section(
+    z
+      .strictObject({
+        area: weight.default(1).describe("Weight of the outline's area."),
+        wire: weight.default(1).describe('Weight of the distance that traffic travels.'),
+      })
+      .superRefine(someAboveZero),
+  ),
+});
+
+const network = z.strictObject({
+  data_width: z
+    .int()
+    .min(1)
+    .max(4096)
+    .optional()
+    .describe(
+      "Bits of `tdata`. If left out, the narrowest power of two from 8 to 1024 that loads no core's port above 70%.",
+    ),
+  max_router_ports: z
+    .int()
+    .min(2)
+    .max(256)
+    .default(8)
+    .describe('Most inputs, and most outputs, of a router, core ports included.'),
+  max_virtual_channels: z
+    .int()
+    .min(1)
+    .max(16)
+    .default(4)
+    .describe('Most virtual channels that routing may put on a link to avoid deadlock.'),
+  max_link_load: z
+    .number()
+    .min(0.05)
+    .max(1)
+    .default(0.7)
+    .describe('Share of its capacity up to which flows may fill a link between routers.'),
+  buffer_depth: z
+    .literal([2, 4, 8, 16, 32, 64, 128, 256])
+    .optional()
+    .describe('Beats that each router input holds per virtual channel. Sized for the traffic if left out.'),
+  hop_cycles: z
+    .literal([1, 2])
+    .default(1)
+    .describe('Cycles through a router. With 2, its outputs are registered too, for a faster clock.'),
+  topology: z
+    .union([z.string().transform((method) => ({ method })), z.looseObject({ method: z.string() })])
+    .meta({ expects: "a method's name, or a map with a method key" })
+    .prefault('auto')
+    .describe("A method's name, or a map of `method` and that method's options."),
+});
+
+const reset = z.strictObject({
+  active: z
+    .enum(['low', 'high'])
+    .default('low')
+    .describe('`low` gives the port `rst_n`, and `high` gives `rst`.'),
+  synchronous: z.boolean().default(true).describe('With `false`, reset takes hold without a clock edge.'),
+});
+
+/** The one description of a spec: it validates, and yields the types, the JSON Schema and the reference page. */
+export function specSchema(scope: SpecScope = {}) {
+  const cores = namedEntries(coreSchema(scope)).superRefine((entries, context) => {
+    if (Object.keys(entries).length > 0) return;
+    reject(context, {
+      code: 'spec/no-cores',
+      message: 'there are no cores',
+      remedy: 'add one, such as "cpu: {}"',
+    });
+  });
+  return z.strictObject({
+    name: name.describe('Names the design and its top module.'),
+    description: z.string().optional().describe('Free text for the report.'),
+    clock: quantity('frequency')
+      .optional()
+      .describe("The network's clock; the target's default if left out."),
+    target: nameAmong('target', scope.targets)
+      .prefault('generic')
+      .describe('The technology whose cost model steers the search.'),
+    objective: objective
+      .prefault('power')
+      .describe('What to minimise: `power`, `area`, `latency`, or a map of weights for them.'),
+    stack: section(stack),
+    cores: cores.describe('The cores, by name.'),
+    flows: z
+      .preprocess((written) => written ?? [], z.array(flowSchema(scope)))
+      .prefault([])
+      .describe('The traffic between the cores.'),
+    floorplan: section(floorplan),
+    network: section(network),
+    reset: section(reset),
+    passes: section(z.record(z.string(), z.unknown())).describe(
+      "Options for passes, built in or from plugins, by the pass's name.",
+    ),
+  });
+}
+
+/** A valid spec, with defaults filled in and quantities in bit/s, Hz, um, um2 and W. */
+export type Spec = z.output<ReturnType<typeof specSchema>>;

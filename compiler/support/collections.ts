@@ -1,0 +1,59 @@
+export function sumOf<T>(items: Iterable<T>, value: (item: T) => number): number {
+  let sum = 0;
+  for (const item of items) sum += value(item);
+  return sum;
+}
+
+/** The largest value, or `floor` if none is larger. */
+export function maxOf<T>(items: Iterable<T>, value: (item: T) => number, floor = 0): number {
+  let largest = floor;
+  for (const item of items) largest = Math.max(largest, value(item));
+  return largest;
+}
+
+/** The first item with the least score. */
+export function leastBy<T>(items: Iterable<T>, score: (item: T) => number): T {
+  let best: { item: T; score: number } | undefined;
+  for (const item of items) {
+    const itemScore = score(item);
+    if (!best || itemScore < best.score) best = { item, score: itemScore };
+  }
+  if (!best) throw new Error('there is nothing to choose from');
+  return best.item;
+}
+
+export function groupBy<T, Key>(items: Iterable<T>, keyOf: (item: T) => Key): Map<Key, T[]> {
+  const groups = new Map<Key, T[]>();
+  for (const item of items) entryOf(groups, keyOf(item), () => []).push(item);
+  return groups;
+}
+
+/** The value under `key`, which `create` supplies the first time. */
+export function entryOf<Key, Value>(map: Map<Key, Value>, key: Key, create: () => Value): Value {
+  let value = map.get(key);
+  if (value === undefined) {
+    value = create();
+    map.set(key, value);
+  }
+  return value;
+}
+
+/** The value under a key that must be there. */
+export function lookUp<Key, Value>(map: ReadonlyMap<Key, Value>, key: Key): Value {
+  const value = map.get(key);
+  if (value === undefined) throw new Error(`nothing is known about ${String(key)}`);
+  return value;
+}
+
+export function byName<T extends { name: string }>(items: Iterable<T>): Map<string, T> {
+  return new Map(Array.from(items, (item) => [item.name, item]));
+}
+
+/** 0, 1, ... up to but excluding `count`. */
+export function range(count: number): number[] {
+  return Array.from({ length: count }, (_, index) => index);
+}
+
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}

@@ -1,0 +1,120 @@
+import { didYouMean } from '../diagnostics/wording.js';
+
+interface DimensionTable {
+  example: string;
+  /** Each unit's size in the dimension's base unit. */
+  units: Record<string, number>;
+  /** The units that messages and reports use, smallest first. */
+  shown: string[];
+}
+
+function bandwidthUnits(): Record<string, number> {
+  const prefixes = {
+    '': 1,
+    k: 1e3,
+    K: 1e3,
+    M: 1e6,
+    G: 1e9,
+    T: 1e12,
+    Ki: 2 ** 10,
+    Mi: 2 ** 20,
+    Gi: 2 ** 30,
+    Ti: 2 ** 40,
+  };
+  const rates = {
+    'B/s': 8,
+    'b/s': 1,
+    'bit/s': 1,
+    'bits/s': 1,
+    bps: 1,
+    Bps: 8,
+    'byte/s': 8,
+    'Byte/s': 8,
+    'bytes/s': 8,
+  };
+  const units: Record<string, number> = {};
+  for (const [rate, bits] of Object.entries(rates)) {
+    for (const [prefix, scale] of Object.entries(prefixes)) units[prefix + rate] = scale * bits;
+  }
+  return units;
+}
+
+// Base units: bit/s, Hz, um, um2, W, s.
+const DIMENSIONS = {
+  bandwidth: { example: '400 MB/s', units: bandwidthUnits(), shown: ['B/s', 'kB/s', 'MB/s', 'GB/s', 'TB/s'] },
+  frequency: {
+    example: '500 MHz',
+    units: { Hz: 1, kHz: 1e3, MHz: 1e6, GHz: 1e9 },
+    shown: ['Hz', 'kHz', 'MHz', 'GHz'],
+  },
+  length: { example: '1.2 mm', units: { nm: 1e-3, um: 1, mm: 1e3, cm: 1e4 }, shown: ['um', 'mm'] },
+  area: { example: '2 mm2', units: { um2: 1, mm2: 1e6, cm2: 1e8 }, shown: ['um2', 'mm2'] },
+  power: { example: '120 mW', units: { nW: 1e-9, uW: 1e-6, mW: 1e-3, W: 1 }, shown: ['uW', 'mW', 'W'] },
+} satisfies Record<string, DimensionTable>;
+
+export type Dimension = keyof typeof DIMENSIONS;
+
+export type Parsed = { value: number } | { message: string; remedy: string };
+
+const NUMBER = /^[+-]?(?:\d[\d_]*(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?/i;
+
+export function exampleOf(dimension: Dimension): string {
+  return DIMENSIONS[dimension].example;
+}
+
+/** Reads a number with its unit, such as `1.5GB/s`, into the dimension's base unit. */
+export function parseQuantity(text: string, dimension: Dimension): Parsed {
+  const plain = text.normalize('NFKC').trim();
+  const digits = NUMBER.exec(plain)?.[0];
+  const remedy = `write a number and a unit, such as ${exampleOf(dimension)}`;
+  if (digits === undefined) return { message: `"${text}" is not a ${dimension}`, remedy };
+  const unit = plain.slice(digits.length).trim();
+  if (unit === '') return { message: `the ${dimension} ${text} has no unit`, remedy };
+  if (/^[,.'\d]/.test(unit)) {
+    return {
+      message: `the number in "${text}" is ambiguous`,
+      remedy: 'write decimals with a point, and thousands with nothing or an underscore: 1.5, 1500, 1_500',
+    };
+  }
+  const scale = parseUnit(unit, dimension);
+  if (!('value' in scale)) return scale;
+  // Fifteen digits shed the rounding of the product, so that 1.1 mm is exactly 1100 um.
+  const value = Number((Number(digits.replaceAll('_', '')) * scale.value).toPrecision(15));
+  return Number.isFinite(value) ? { value } : { message: `"${text}" is too large`, remedy };
+}
+
+/** The size of a unit in the dimension's base unit. */
+export function parseUnit(text: string, dimension: Dimension): Parsed {
+  const { units, shown, example }: DimensionTable = DIMENSIONS[dimension];
+  const unit = text.normalize('NFKC').replace(/[\s^]/g, '').replace('μ', 'u');
+  if (Object.hasOwn(units, unit)) return { value: units[unit] };
+
+  const sameLetters = Object.keys(units).filter((known) => known.toLowerCase() === unit.toLowerCase());
+  const sizes = new Map(sameLetters.toReversed().map((known) => [units[known], known]));
+  if (sizes.size > 1) {
+    const [bytes, bits] = [...sizes].sort(([a], [b]) => b - a).map(([, known]) => known);
+    return {
+      message: `"${text}" is ambiguous: bytes or bits?`,
+      remedy: `write ${bytes} for bytes or ${bits} for bits`,
+    };
+  }
+  const other = Object.entries(DIMENSIONS).find(([, table]) => Object.hasOwn(table.units, unit));
+  if (other) {
+    return {
+      message: `${text} is a unit of ${other[0]}, not of ${dimension}`,
+      remedy: `write, for example, ${example}`,
+    };
+  }
+  return {
+    message: `"${text}" is not a unit of ${dimension}`,
+    remedy: didYouMean(unit, [...sameLetters, ...shown]),
+  };
+}
+
+/** Writes a value given in the base unit, to three digits, in the unit that suits it. */
+export function formatQuantity(value: number, dimension: Dimension): string {
+  const { units, shown }: DimensionTable = DIMENSIONS[dimension];
+  const unit = shown.findLast((name) => units[name] <= Math.abs(value)) ?? shown[0];
+  const scaled = value / units[unit];
+  return `${scaled >= 1000 ? Math.round(scaled) : Number(scaled.toPrecision(3))} ${unit}`;
+}

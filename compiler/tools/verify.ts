@@ -1,0 +1,164 @@
+import { copyFileSync, existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { basename, dirname, join } from 'node:path';
+import { readDesign } from '../design/storage.js';
+import type { Design } from '../design/types.js';
+import { verifyDesign } from '../design/verify/index.js';
+import { failIfAny, NocsmithError, type Problem } from '../diagnostics/problem.js';
+import { isInsideFolder } from '../output/manifest.js';
+import { renderScenarios, SCENARIO_FILE } from '../scenarios/testbenches.js';
+import { SourceText, unreadable } from '../text/source.js';
+import { requireTools, runTool, type ToolResult } from './run-tool.js';
+import { type Command, SIMULATORS, type SimulatorName } from './simulators.js';
+
+export interface VerifyOptions {
+  /** By default, each whose language the folder holds. */
+  simulators?: readonly SimulatorName[];
+  /** Works out fresh scenarios, in place of those that the build wrote. */
+  seed?: number;
+  /** For each run of a tool. */
+  timeoutSeconds?: number;
+  signal?: AbortSignal;
+}
+
+export interface Verdict {
+  simulator: SimulatorName;
+  passed: boolean;
+  /** The scenarios that passed. */
+  scenarios: { name: string; cycles: number }[];
+  /** What the linter had to say. */
+  warnings: string[];
+  problem?: Problem;
+}
+
+export const DEFAULT_TIMEOUT_SECONDS = 900;
+const SHOWN_OUTPUT_LINES = 20;
+
+/** Checks a build's design.json, then runs its testbenches on a copy, so that the folder is left as it is. */
+export async function verifyOutput(folder: string, options: VerifyOptions = {}): Promise<Verdict[]> {
+  const design = readDesign(join(folder, 'design.json'));
+  failIfAny('unmet', verifyDesign(design));
+  const names = chooseSimulators(folder, options.simulators);
+  requireTools(names.flatMap((name) => SIMULATORS[name].tools));
+  // Verilator cannot build in a path with a space.
+  const scratch = mkdtempSync(join(/\s/.test(tmpdir()) ? '/tmp' : tmpdir(), 'nocsmith-verify-'));
+  try {
+    const staged = names.map((name) => ({
+      name,
+      commands: stage(folder, join(scratch, name), design, name, options.seed),
+    }));
+    const runs = staged.map(({ name, commands }) => simulate(name, commands, join(scratch, name), options));
+    await Promise.allSettled(runs);
+    return await Promise.all(runs);
+  } finally {
+    rmSync(scratch, { recursive: true, force: true, maxRetries: 3 });
+  }
+}
+
+function chooseSimulators(folder: string, wanted?: readonly SimulatorName[]): SimulatorName[] {
+  const all = Object.keys(SIMULATORS) as SimulatorName[];
+  const usable = all.filter((name) => existsSync(join(folder, SIMULATORS[name].hdl, 'files.f')));
+  const missing = (wanted ?? (usable.length > 0 ? [] : all)).filter((name) => !usable.includes(name));
+  if (missing.length === 0) return [...new Set(wanted ?? usable)];
+  throw new NocsmithError('input', {
+    code: 'verify/no-rtl',
+    message: `${folder} holds no ${missing.map((name) => `${SIMULATORS[name].hdl}/files.f`).join(' or ')}`,
+    remedy: 'build again, without --stop-after and with that language in --hdl',
+  });
+}
+
+/** Copies all that a simulator needs into `scratch`, and returns the commands to run there. */
+function stage(
+  folder: string,
+  scratch: string,
+  design: Design,
+  name: SimulatorName,
+  seed?: number,
+): Command[] {
+  const { hdl, testbench, commands } = SIMULATORS[name];
+  const copy = (from: string, to: string): void => {
+    try {
+      mkdirSync(dirname(join(scratch, to)), { recursive: true });
+      copyFileSync(join(folder, from), join(scratch, to));
+    } catch (error) {
+      throw unreadable(join(folder, from), error);
+    }
+  };
+  const sources = sourcesIn(SourceText.read(join(folder, hdl, 'files.f')));
+  for (const source of [...sources, 'files.f']) copy(join(hdl, source), source);
+  for (const file of testbench(design.top)) copy(join('testbench', file), file);
+  if (seed === undefined) copy(SCENARIO_FILE, basename(SCENARIO_FILE));
+  else writeFileSync(join(scratch, basename(SCENARIO_FILE)), renderScenarios(design, seed));
+  return commands(design.top, sources);
+}
+
+function sourcesIn(list: SourceText): string[] {
+  const lines = list.lines.map((line) => line.trim());
+  const stray = lines.findIndex((line) => line !== '' && (!isInsideFolder(line) || /^[-+]/.test(line)));
+  if (stray < 0) return lines.filter(Boolean);
+  const problem = {
+    code: 'verify/bad-list',
+    message: 'this is not a file in the same folder',
+    remedy: 'undo the edit, or build again',
+  };
+  throw new NocsmithError('input', { ...problem, location: list.atLine(stray + 1) });
+}
+
+async function simulate(
+  simulator: SimulatorName,
+  commands: Command[],
+  cwd: string,
+  options: VerifyOptions,
+): Promise<Verdict> {
+  const { timeoutSeconds = DEFAULT_TIMEOUT_SECONDS, signal } = options;
+  const verdict: Verdict = { simulator, passed: false, scenarios: [], warnings: [] };
+  for (const command of commands) {
+    const result = await runTool(command.program, command.args, {
+      cwd,
+      env: command.env,
+      timeoutMs: 1000 * timeoutSeconds,
+      signal,
+    });
+    verdict.warnings.push(...(result.output.match(/^%Warning.*/gm) ?? []));
+    verdict.scenarios = Array.from(
+      result.output.matchAll(/^ok (\S+): (\d+) cycles$/gm),
+      ([, name, cycles]) => ({ name, cycles: Number(cycles) }),
+    );
+    // A testbench that exits 0 without saying so has not passed.
+    const isUnproven = command === commands.at(-1) && !/^PASS \d+ scenarios$/m.test(result.output);
+    if (!result.succeeded || isUnproven)
+      return { ...verdict, problem: problemOf(simulator, command, result, timeoutSeconds) };
+  }
+  return { ...verdict, passed: true };
+}
+
+function problemOf(
+  simulator: SimulatorName,
+  { activity }: Command,
+  { timedOut, output }: ToolResult,
+  seconds: number,
+): Problem {
+  if (timedOut) {
+    return {
+      code: 'verify/timeout',
+      message: `${simulator}: timed out after ${seconds} s while ${activity}`,
+      remedy: 'raise --timeout',
+    };
+  }
+  const [, failure] = /^FAIL (.*)$/m.exec(output) ?? [];
+  if (failure !== undefined) {
+    const remedy = 'the same seed repeats this; if the output was not edited, please report it with the spec';
+    return { code: 'verify/failed', message: `${simulator}: scenario ${failure}`, remedy };
+  }
+  const lines = output.trim().split('\n');
+  const shown = lines
+    .slice(
+      Math.max(
+        0,
+        lines.findIndex((line) => /error|fail|:\d+:\d+:/i.test(line)),
+      ),
+    )
+    .slice(0, SHOWN_OUTPUT_LINES);
+  const message = `${simulator}: failed while ${activity}:\n${shown.map((line) => `    ${line}`).join('\n')}`;
+  return { code: 'verify/tool-failed', message, remedy: 'undo any edits to the output, or build again' };
+}

@@ -1,0 +1,44 @@
+import { definePlugin, type PassContext, renderCircuit, renderTestbenches } from '../../compiler/index.js';
+import { layerPictures } from './layer-picture.js';
+import { renderReport } from './report.js';
+
+function addAll({ files }: PassContext, added: Map<string, string>): void {
+  for (const [path, text] of added) files.set(path, text);
+}
+
+function emitHdl(context: PassContext): void {
+  for (const hdl of context.hdl) addAll(context, renderCircuit(context.circuit, hdl));
+}
+
+function emitReport({ design, spec, files }: PassContext): void {
+  const pictures = layerPictures(design);
+  for (const [layer, picture] of pictures.entries()) files.set(`floorplan/layer${layer}.svg`, picture);
+  files.set('report.html', renderReport(design, spec.description ?? '', pictures));
+}
+
+export const emitPlugin = definePlugin({
+  name: 'nocsmith:emit',
+  passes: [
+    {
+      name: 'hdl',
+      description: 'Prints the RTL as Verilog and VHDL',
+      stage: 'emit',
+      needs: ['hardware'],
+      run: emitHdl,
+    },
+    {
+      name: 'testbenches',
+      description: 'Writes the test scenarios, and the testbenches that drive them',
+      stage: 'emit',
+      needs: ['hardware'],
+      run: (context) => addAll(context, renderTestbenches(context.design, context.hdl)),
+    },
+    {
+      name: 'report',
+      description: 'Writes report.html and a picture of each layer',
+      stage: 'emit',
+      needs: ['analysis'],
+      run: emitReport,
+    },
+  ],
+});

@@ -1,0 +1,57 @@
+import {
+  ChannelMap,
+  type Design,
+  latencyOf,
+  maxOf,
+  pathsOf,
+  renderTemplate,
+  wording,
+} from '../../compiler/index.js';
+
+const { formatQuantity } = wording;
+
+const power = (value: number): string => formatQuantity(value, 'power');
+const area = (value: number): string => formatQuantity(value, 'area');
+const percent = (value: number): string => `${Math.round(100 * value)}%`;
+const plain = (value: number): string => String(Number(value.toPrecision(4)));
+
+const METRICS: Record<string, [label: string, format: (value: number) => string]> = {
+  networkWatts: ['Network power', power],
+  routerWatts: ['Router power', power],
+  linkWatts: ['Link power', power],
+  networkAreaUm2: ['Network area', area],
+  outlineAreaUm2: ['Die outline', area],
+  linkLengthUm: ['Total link length', (value) => formatQuantity(value, 'length')],
+  meanHops: ['Mean routers passed', plain],
+  meanIdleLatencyCycles: ['Mean latency when idle, cycles', plain],
+  maxLinkLoad: ['Load on the busiest link', percent],
+  verticalLinks: ['Links across layer boundaries', plain],
+};
+
+export function renderReport(design: Design, description: string, pictures: string[]): string {
+  const channels = new ChannelMap(design);
+  const metrics = Object.entries(design.metrics).map(([name, value]) => {
+    const [label, format] = Object.hasOwn(METRICS, name) ? METRICS[name] : [name, plain];
+    return { label, value: format(value), provenance: design.provenance[name] ?? 'estimated' };
+  });
+  const flows = Array.from(pathsOf(design), ([flow, paths]) => ({
+    ...flow,
+    bandwidth: formatQuantity(flow.bitsPerSecond, 'bandwidth'),
+    through: [...new Set(paths.flatMap((path) => path.slice(1).map(({ from }) => from)))],
+    latency: maxOf(paths, latencyOf),
+  }));
+  const links = design.links.map((link) => ({
+    ...link,
+    load: percent(channels.loadOf(link) / (link.widthBits * design.clockHz)),
+  }));
+  const clock = formatQuantity(design.clockHz, 'frequency');
+  return renderTemplate('report/report.html', {
+    design,
+    description,
+    clock,
+    metrics,
+    flows,
+    links,
+    pictures,
+  });
+}

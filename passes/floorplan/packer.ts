@@ -1,0 +1,99 @@
+import { geometry, type Rect } from '../../compiler/index.js';
+import { type Forest, NONE } from './forest.js';
+
+const { TOUCHING } = geometry;
+
+/** Every block's corner and size. */
+export interface Layout {
+  x: Float64Array;
+  y: Float64Array;
+  width: Float64Array;
+  height: Float64Array;
+}
+
+/** Turns a layer's tree into positions, in linear time, by keeping the skyline as a linked list of block tops. */
+export class Packer {
+  /** The extent of the layer that was packed last. */
+  right = 0;
+  top = 0;
+  private readonly layout: Layout;
+  private readonly obstacles: Rect[][];
+  private readonly skylineEnd: Float64Array;
+  private readonly skylineTop: Float64Array;
+  private readonly next: Int32Array;
+  private readonly previous: Int32Array;
+  private readonly pending: Int32Array;
+
+  constructor(layout: Layout, obstacles: Rect[][]) {
+    const segments = layout.x.length + 2;
+    this.layout = layout;
+    this.obstacles = obstacles;
+    this.skylineEnd = new Float64Array(segments);
+    this.skylineTop = new Float64Array(segments);
+    this.next = new Int32Array(segments);
+    this.previous = new Int32Array(segments);
+    this.pending = new Int32Array(segments);
+    this.skylineEnd[segments - 1] = Infinity;
+  }
+
+  pack(forest: Forest, layer: number): void {
+    const { next, previous, pending, skylineEnd } = this;
+    const head = skylineEnd.length - 2;
+    const obstacles = this.obstacles[layer];
+    this.right = 0;
+    this.top = 0;
+    for (const { x, y, width, height } of obstacles) this.extendTo(x + width, y + height);
+    next[head] = head + 1;
+
+    let waiting = 0;
+    let before = head;
+    let block = forest.childOf(forest.anchorOf(layer), 1);
+    while (block !== NONE) {
+      this.place(block, before, obstacles);
+      if (forest.childOf(block, 2) !== NONE) pending[waiting++] = block;
+      before = block;
+      block = forest.childOf(block, 1);
+      if (block !== NONE || waiting === 0) continue;
+      const below = pending[--waiting];
+      before = previous[below];
+      block = forest.childOf(below, 2);
+    }
+  }
+
+  /** Drops a block onto the skyline, just right of the segment `before`. */
+  private place(block: number, before: number, obstacles: Rect[]): void {
+    const { next, skylineEnd, skylineTop, layout } = this;
+    const x = skylineEnd[before];
+    const right = x + layout.width[block];
+    let segment = next[before];
+    let y = skylineTop[segment];
+    while (skylineEnd[segment] < right - TOUCHING / 4) {
+      segment = next[segment];
+      if (skylineTop[segment] > y) y = skylineTop[segment];
+    }
+    if (skylineEnd[segment] <= right + TOUCHING / 4) segment = next[segment];
+    if (obstacles.length > 0)
+      y = liftClear({ x, y, width: layout.width[block], height: layout.height[block] }, obstacles);
+    layout.x[block] = x;
+    layout.y[block] = y;
+    skylineEnd[block] = right;
+    skylineTop[block] = y + layout.height[block];
+    next[before] = block;
+    next[block] = segment;
+    this.previous[block] = before;
+    this.extendTo(right, skylineTop[block]);
+  }
+
+  private extendTo(right: number, top: number): void {
+    if (right > this.right) this.right = right;
+    if (top > this.top) this.top = top;
+  }
+}
+
+/** `obstacles` are sorted from the bottom up. */
+function liftClear(rect: Rect, obstacles: Rect[]): number {
+  for (const obstacle of obstacles) {
+    if (geometry.overlaps(rect, obstacle)) rect.y = obstacle.y + obstacle.height;
+  }
+  return rect.y;
+}

@@ -1,0 +1,113 @@
+import {
+  type Channel,
+  type ChannelMap,
+  type Flow,
+  groupBy,
+  type Link,
+  lookUp,
+  maxOf,
+  rtl,
+} from '../../compiler/index.js';
+
+/** The number that stands for a flow on one channel. It is swapped at every hop, so it stays as short as it can be. */
+export function labelOf(channel: Channel, flow: Flow): number {
+  const destination = flow.to.indexOf(channel.link.to);
+  return destination >= 0 ? flow.tid[destination] : channel.flows.indexOf(flow);
+}
+
+export function labelBits(channel: Channel): number {
+  return rtl.bitsFor(channel.flows.length);
+}
+
+/** What a beat is made of. There is no label where only one flow passes. */
+export interface Beat<Value extends rtl.Expr = rtl.Expr> {
+  data: Value;
+  last: Value;
+  label?: Value;
+}
+
+export interface Handshake {
+  valid: rtl.Signal;
+  ready: rtl.Signal;
+}
+
+/** Makes the signal for one wire; `isForward` tells whether it runs with the data. */
+export type Declare = (suffix: string, width: number, isForward: boolean) => rtl.Signal;
+
+/**
+ * The wires of a link at one place along it. Each lane carries one beat a cycle. Each virtual channel has its own
+ * handshake, whose `ready` comes from a register, so that no channel ever waits for another.
+ */
+export class LinkWires {
+  readonly link: Link;
+  readonly channels: Channel[];
+  /** The channels that share each lane, and that lane's part of a signal's name. */
+  readonly lanes: { suffix: string; channels: Channel[]; beat: Beat<rtl.Signal> }[] = [];
+  /** Every signal, in an order that is the same wherever along the link it is declared. */
+  readonly signals: rtl.Signal[] = [];
+  private readonly handshakes = new Map<Channel, Handshake>();
+
+  constructor(link: Link, map: ChannelMap, dataBits: number, declare: Declare) {
+    this.link = link;
+    this.channels = map.channelsOf(link);
+    const add: Declare = (suffix, width, isForward) => {
+      const signal = declare(suffix, width, isForward);
+      this.signals.push(signal);
+      return signal;
+    };
+    for (const channel of this.channels) {
+      const suffix = this.suffixOf(channel);
+      this.handshakes.set(channel, {
+        valid: add(`${suffix}_valid`, 1, true),
+        ready: add(`${suffix}_ready`, 1, false),
+      });
+    }
+    const byLane = groupBy(this.channels, ({ lane }) => lane);
+    for (const [lane, channels] of byLane) {
+      const suffix = byLane.size > 1 ? `_lane${lane}` : '';
+      const bits = maxOf(channels, labelBits);
+      const data = add(`${suffix}_data`, dataBits, true);
+      const last = add(`${suffix}_last`, 1, true);
+      this.lanes.push({
+        suffix,
+        channels,
+        beat: { data, last, label: bits > 0 ? add(`${suffix}_label`, bits, true) : undefined },
+      });
+    }
+  }
+
+  /** Declares the link as ports of a module that it enters or leaves. */
+  static ports(module: rtl.Module, name: string, enters: boolean): Declare {
+    return (suffix, width, isForward) =>
+      isForward === enters
+        ? module.input(`${name}${suffix}_i`, width)
+        : module.output(`${name}${suffix}_o`, width);
+  }
+
+  suffixOf(channel: Channel): string {
+    return this.channels.length > 1 ? `_vc${channel.vc}` : '';
+  }
+
+  handshakeOf(channel: Channel): Handshake {
+    return lookUp(this.handshakes, channel);
+  }
+
+  /** Connects these ports of an instance to the same link's wires outside it. */
+  connectTo(outside: LinkWires): Record<string, rtl.Expr> {
+    return Object.fromEntries(this.signals.map(({ name }, index) => [name, outside.signals[index]]));
+  }
+}
+
+/** Maps `key` through `labels`, with no logic where the result is constant or unchanged. */
+export function relabel(
+  module: rtl.Module,
+  name: string,
+  key: rtl.Signal | undefined,
+  labels: Map<number, number>,
+  width: number,
+): rtl.Expr {
+  const [first] = labels.values();
+  if (!key || labels.size === 1) return rtl.constant(first, width);
+  if ([...labels].some(([from, to]) => from !== to)) return module.table(name, width, key, labels);
+  return key.width > width ? rtl.slice(key, 0, width) : rtl.extend(key, width);
+}

@@ -1,0 +1,115 @@
+import { type Channel, rtl } from '../../compiler/index.js';
+import { beatArbiter, packetArbiter } from './arbiter.js';
+import type { InputQueue } from './input-queue.js';
+import type { Beat, LinkWires } from './link-wires.js';
+
+const { and, any, bit, concat } = rtl;
+
+/** A beat that an output channel has ready to send. */
+interface Offer {
+  valid: rtl.Expr;
+  beat: Beat;
+  /** Driven with whether the link can take the beat in this cycle. */
+  accept: rtl.Signal;
+}
+
+/** Builds one output link of a switch: a packet arbiter for each channel, and a beat arbiter for each shared lane. */
+export class OutputBuilder {
+  private readonly circuit: rtl.Circuit;
+  private readonly module: rtl.Module;
+  private readonly queues: InputQueue[];
+
+  constructor(circuit: rtl.Circuit, module: rtl.Module, queues: InputQueue[]) {
+    this.circuit = circuit;
+    this.module = module;
+    this.queues = queues;
+  }
+
+  build(name: string, wires: LinkWires): void {
+    for (const { suffix, channels, beat } of wires.lanes) {
+      const labelWidth = beat.label?.width ?? 0;
+      if (channels.length === 1) {
+        const { valid, ready } = wires.handshakeOf(channels[0]);
+        this.module.assign(valid, this.channel(name + wires.suffixOf(channels[0]), channels[0], beat, ready));
+        continue;
+      }
+      const offers = channels.map((channel) =>
+        this.offer(name + wires.suffixOf(channel), channel, beat.data.width, labelWidth),
+      );
+      this.interleave(name + suffix, wires, channels, offers, beat);
+    }
+  }
+
+  private offer(name: string, channel: Channel, dataBits: number, labelWidth: number): Offer {
+    const { module } = this;
+    const beat = {
+      data: module.wire(`${name}_data`, dataBits),
+      last: module.wire(`${name}_last`),
+      label: labelWidth > 0 ? module.wire(`${name}_label`, labelWidth) : undefined,
+    };
+    const accept = module.wire(`${name}_accept`);
+    return { valid: this.channel(name, channel, beat, accept), beat, accept };
+  }
+
+  /** Drives `beat` from the queue that holds the channel, and returns whether there is one. */
+  private channel(name: string, channel: Channel, beat: Beat<rtl.Signal>, accept: rtl.Expr): rtl.Expr {
+    const { module } = this;
+    const rivals = this.queues.filter(({ targets }) => targets.includes(channel));
+    module.section(`${name} is fed by ${rivals.map((queue) => queue.name).join(', ')}.`);
+    const beats = rivals.map((queue) => queue.beatFor(channel, name, beat.label?.width ?? 0));
+    const requests = rivals.map((queue) => queue.requestFor(channel));
+    if (rivals.length === 1) {
+      this.choose(beat, requests, beats);
+      rivals[0].noteTaken(channel, and(requests[0], accept));
+      return requests[0];
+    }
+    const request = module.define(`${name}_request`, concat(...requests.toReversed()));
+    const grant = module.wire(`${name}_grant`, rivals.length);
+    const done = module.define(`${name}_done`, and(any(grant), accept, beat.last));
+    const arbiter = packetArbiter(this.circuit, rivals.length);
+    module.instantiate(`${name}_arbiter`, arbiter, { request_i: request, done_i: done, grant_o: grant });
+    const grants = rivals.map((_, index) => bit(grant, index));
+    this.choose(beat, grants, beats);
+    for (const [index, queue] of rivals.entries()) queue.noteTaken(channel, and(grants[index], accept));
+    return any(grant);
+  }
+
+  private interleave(
+    name: string,
+    wires: LinkWires,
+    channels: Channel[],
+    offers: Offer[],
+    beat: Beat<rtl.Signal>,
+  ): void {
+    const { module } = this;
+    module.section(`${name}: only channels with room downstream take turns, so that none can block another.`);
+    const canSend = offers.map(({ valid }, index) => and(valid, wires.handshakeOf(channels[index]).ready));
+    const request = module.define(`${name}_can_send`, concat(...canSend.toReversed()));
+    const turn = module.wire(`${name}_turn`, offers.length);
+    module.instantiate(`${name}_interleaver`, beatArbiter(this.circuit, offers.length), {
+      request_i: request,
+      grant_o: turn,
+    });
+    const turns = offers.map((_, index) => bit(turn, index));
+    for (const [index, { accept }] of offers.entries()) {
+      module.assign(accept, turns[index]);
+      module.assign(wires.handshakeOf(channels[index]).valid, turns[index]);
+    }
+    this.choose(
+      beat,
+      turns,
+      offers.map((offer) => offer.beat),
+    );
+  }
+
+  /** At most one of `selects` is 1. While none is, nothing looks at the beat, so the last source needs no select. */
+  private choose(target: Beat<rtl.Signal>, selects: rtl.Expr[], sources: Beat[]): void {
+    for (const part of ['data', 'last', 'label'] as const) {
+      const signal = target[part];
+      if (!signal) continue;
+      const values = sources.flatMap((source) => source[part] ?? []);
+      const choices = values.slice(0, -1).map((value, index) => ({ when: selects[index], value }));
+      this.module.select(signal, choices, values[values.length - 1]);
+    }
+  }
+}

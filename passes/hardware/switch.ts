@@ -1,0 +1,97 @@
+import { type Channel, type ChannelMap, type Flow, type Link, rtl } from '../../compiler/index.js';
+import { InputQueue } from './input-queue.js';
+import { LinkWires } from './link-wires.js';
+import { OutputBuilder } from './output-lane.js';
+
+/** What every generator needs to know of the network. */
+export interface Network {
+  circuit: rtl.Circuit;
+  map: ChannelMap;
+  dataBits: number;
+}
+
+interface SwitchPlan {
+  /** The links' wires in the parent module. */
+  inputs: LinkWires[];
+  outputs: LinkWires[];
+  depthOf(link: Link): number;
+  nextOf(channel: Channel): ReadonlyMap<Flow, Channel[]>;
+}
+
+/** A wormhole router with only the buffers, turns and label bits that its flows use. */
+export function addRouter(
+  network: Network,
+  parent: rtl.Module,
+  name: string,
+  inputs: LinkWires[],
+  outputs: LinkWires[],
+): void {
+  const ends = [
+    ...inputs.map(({ link }, index) => `in${index} from ${link.from}`),
+    ...outputs.map(({ link }, index) => `out${index} to ${link.to}`),
+  ];
+  const module = new rtl.Module(name, [
+    'A wormhole router, specialised to its routes. A beat passes in one cycle, and only its label changes.',
+    `  As ${name}: ${ends.join(', ')}.`,
+  ]);
+  const plan: SwitchPlan = {
+    inputs,
+    outputs,
+    depthOf: (link) => link.bufferBeats,
+    nextOf: (channel) => channel.next,
+  };
+  const connections = buildSwitch(network, module, plan);
+  parent.instantiate(name, network.circuit.add(module), connections);
+}
+
+/** A register stage in a link: a switch whose every channel leads on to itself. */
+export function addStage(
+  network: Network,
+  parent: rtl.Module,
+  name: string,
+  input: LinkWires,
+  output: LinkWires,
+): void {
+  const module = new rtl.Module('stage', [
+    'A pipeline stage in a link. Each virtual channel has two beats of its own, so it runs at full rate.',
+    `  In the link from ${input.link.from} to ${input.link.to}.`,
+  ]);
+  const connections = buildSwitch(network, module, {
+    inputs: [input],
+    outputs: [output],
+    depthOf: () => 2,
+    nextOf: (channel) => new Map(channel.flows.map((flow) => [flow, [channel]])),
+  });
+  parent.instantiate(name, network.circuit.add(module), connections);
+}
+
+function buildSwitch(
+  { circuit, map, dataBits }: Network,
+  module: rtl.Module,
+  plan: SwitchPlan,
+): Record<string, rtl.Expr> {
+  const connections: Record<string, rtl.Expr> = {};
+  const portsFor = (outside: LinkWires, name: string, enters: boolean): LinkWires => {
+    const ports = new LinkWires(outside.link, map, dataBits, LinkWires.ports(module, name, enters));
+    Object.assign(connections, ports.connectTo(outside));
+    return ports;
+  };
+  const inputs = plan.inputs.map((outside, index) => portsFor(outside, `in${index}`, true));
+  const outputs = plan.outputs.map((outside, index) => portsFor(outside, `out${index}`, false));
+
+  const queues = inputs.flatMap((wires, index) =>
+    wires.lanes.flatMap(({ channels, beat }) =>
+      channels.map((channel) => {
+        const name = `in${index}${wires.suffixOf(channel)}`;
+        module.section(`${name}: buffer${channel.flows.length > 1 ? ' and route' : ''}.`);
+        const queue = { name, channel, depth: plan.depthOf(wires.link), next: plan.nextOf(channel) };
+        return new InputQueue(circuit, module, queue, { ...beat, ...wires.handshakeOf(channel) });
+      }),
+    ),
+  );
+  const builder = new OutputBuilder(circuit, module, queues);
+  for (const [index, wires] of outputs.entries()) builder.build(`out${index}`, wires);
+  module.section('A beat leaves its buffer when its output takes it.');
+  for (const queue of queues) queue.finish();
+  return connections;
+}

@@ -1,0 +1,141 @@
+import { geometry, maxOf, type Point, type Rect } from '../../compiler/index.js';
+import { type Pull, pullCost } from './sites.js';
+
+/** A block on one or more neighbouring layers, at the same place on each. */
+export interface Piece {
+  rect: Rect;
+  lowest: number;
+  highest: number;
+  isFixed: boolean;
+}
+
+/** What making room costs, in the same unit as the pulls on a new piece. */
+export interface RoomPrices {
+  /** For each micrometre that a piece is pushed. */
+  displacement: number;
+  /** For each square micrometre that the outline grows. */
+  area: number;
+}
+
+type Axis = 'x' | 'y';
+const SIZE_ALONG = { x: 'width', y: 'height' } as const;
+const NEAREST_PIECES = 8;
+const MOST_SPOTS = 32;
+
+interface Option {
+  rect: Rect;
+  axis: Axis;
+  /** The new coordinate of each piece that gives way. */
+  pushed: Map<Piece, number>;
+  cost: number;
+}
+
+/** Fits further pieces into a floorplan: into a gap, or by pushing others aside where that costs less. */
+export class Die {
+  private readonly pieces: Piece[];
+  private readonly prices: RoomPrices;
+  private readonly extent: { width: number; height: number };
+
+  constructor(pieces: Piece[], prices: RoomPrices) {
+    this.pieces = pieces;
+    this.prices = prices;
+    this.extent = {
+      width: maxOf(pieces, ({ rect }) => rect.x + rect.width),
+      height: maxOf(pieces, ({ rect }) => rect.y + rect.height),
+    };
+  }
+
+  /** Adds `piece`, whose rectangle comes in at its ideal place and leaves at its real one. */
+  insert(piece: Piece, pulls: Pull[]): void {
+    const spots = this.spotsFor(piece)
+      .map((corner) => ({ ...piece.rect, ...corner }))
+      .map((rect) => ({ rect, wire: pullCost(geometry.centreOf(rect), pulls) }))
+      .sort((a, b) => a.wire - b.wire);
+    // Beside the die there is always room.
+    const outside = { ...piece.rect, x: this.extent.width, y: Math.max(0, piece.rect.y) };
+    let best: Option = {
+      rect: outside,
+      axis: 'x',
+      pushed: new Map(),
+      cost: pullCost(geometry.centreOf(outside), pulls),
+    };
+    best.cost += this.growthCost(outside, 'x', best.pushed);
+    for (const { rect, wire } of spots.slice(0, MOST_SPOTS)) {
+      for (const axis of ['x', 'y'] as const) {
+        const option = this.makeRoom({ ...piece, rect }, axis, best.cost - wire);
+        if (option) best = { ...option, cost: option.cost + wire };
+      }
+    }
+    Object.assign(piece.rect, best.rect);
+    for (const [other, coordinate] of best.pushed) other.rect[best.axis] = coordinate;
+    this.pieces.push(piece);
+    for (const { rect } of [piece, ...best.pushed.keys()]) {
+      this.extent.width = Math.max(this.extent.width, rect.x + rect.width);
+      this.extent.height = Math.max(this.extent.height, rect.y + rect.height);
+    }
+  }
+
+  /** Corners for the piece: its ideal one, and those against the sides of the pieces nearest to it. */
+  private spotsFor(piece: Piece): Point[] {
+    const { x, y, width, height } = piece.rect;
+    const gapTo = ({ rect }: Piece): number =>
+      Math.max(0, rect.x - x - width, x - rect.x - rect.width) +
+      Math.max(0, rect.y - y - height, y - rect.y - rect.height);
+    const near = this.pieces.filter((other) => sharesLayer(piece, other)).sort((a, b) => gapTo(a) - gapTo(b));
+    const spots = [{ x, y }];
+    for (const { rect } of near.slice(0, NEAREST_PIECES)) {
+      const alongX = [Math.max(rect.x, Math.min(x, rect.x + rect.width - width)), rect.x];
+      const alongY = [Math.max(rect.y, Math.min(y, rect.y + rect.height - height)), rect.y];
+      for (const side of [rect.x - width, rect.x, rect.x + rect.width])
+        spots.push(...alongY.map((at) => ({ x: side, y: at })));
+      for (const side of [rect.y - height, rect.y, rect.y + rect.height])
+        spots.push(...alongX.map((at) => ({ x: at, y: side })));
+    }
+    const onDie = spots.map((spot) => ({ x: Math.max(0, spot.x), y: Math.max(0, spot.y) }));
+    return [...new Map(onDie.map((spot) => [`${spot.x} ${spot.y}`, spot])).values()];
+  }
+
+  /** Pushes whatever is in the way along `axis`, and so on down the line. Gives up once that costs `budget` or more. */
+  private makeRoom(piece: Piece, axis: Axis, budget: number): Option | undefined {
+    const size = SIZE_ALONG[axis];
+    const pushed = new Map<Piece, number>();
+    const pushers = [piece];
+    let cost = 0;
+    for (const pusher of pushers) {
+      const edge = (pushed.get(pusher) ?? pusher.rect[axis]) + pusher.rect[size];
+      for (const other of this.inTheWay(pusher, axis, edge)) {
+        const from = pushed.get(other) ?? other.rect[axis];
+        if (from >= edge) continue;
+        cost += this.prices.displacement * (edge - from);
+        if (other.isFixed || cost >= budget) return undefined;
+        pushed.set(other, edge);
+        pushers.push(other);
+      }
+    }
+    cost += this.growthCost(piece.rect, axis, pushed);
+    return cost < budget ? { rect: piece.rect, axis, pushed, cost } : undefined;
+  }
+
+  /** The pieces that `pusher` sweeps over as its far side moves to `edge`. */
+  private inTheWay(pusher: Piece, axis: Axis, edge: number): Piece[] {
+    const swept = { ...pusher.rect, [SIZE_ALONG[axis]]: edge - pusher.rect[axis] };
+    return this.pieces.filter(
+      (other) => other !== pusher && sharesLayer(pusher, other) && geometry.overlaps(swept, other.rect),
+    );
+  }
+
+  private growthCost(rect: Rect, axis: Axis, pushed: Map<Piece, number>): number {
+    const { width, height } = this.extent;
+    const grown = {
+      width: Math.max(width, rect.x + rect.width),
+      height: Math.max(height, rect.y + rect.height),
+    };
+    const size = SIZE_ALONG[axis];
+    grown[size] = maxOf(pushed, ([other, coordinate]) => coordinate + other.rect[size], grown[size]);
+    return this.prices.area * (grown.width * grown.height - width * height);
+  }
+}
+
+function sharesLayer(a: Piece, b: Piece): boolean {
+  return a.lowest <= b.highest && b.lowest <= a.highest;
+}

@@ -1,0 +1,7 @@
+// Compiles an example on a machine that has only Node.
+import { installAndBuild, run } from './shell.mjs';
+
+installAndBuild();
+run(process.execPath, ['dist/compiler/cli/main.js', 'build', 'fixtures/camera.yaml', '-o', 'build/camera']);
+console.log('\nOpen build/camera/report.html. With Verilator and GHDL installed, simulate the RTL with:');
+console.log('  npx nocsmith verify build/camera');
