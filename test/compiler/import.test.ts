@@ -1,0 +1,85 @@
+import { describe, expect, it } from 'vitest';
+import { parse } from 'yaml';
+import { importTraffic } from '../../compiler/import/index.js';
+import { SourceText } from '../../compiler/text/source.js';
+import { designOf, fixture } from '../support/index.js';
+
+const importText = (file, text, unit) => importTraffic([new SourceText(file, text)], unit);
+const flowsOf = (file, text) => parse(importText(file, text).specText).flows.map(Object.values);
+
+function problemsOf(file, text) {
+  try {
+    return importText(file, text);
+  } catch ({ problems }) {
+    return problems.map(({ code, location }) => `${code} ${location.line}:${location.column}`);
+  }
+}
+
+describe('edge lists', () => {
+  it('become a spec that builds, with idle cores kept and the unit stated', async () => {
+    const { specText, assumedUnit } = importText('radio.app', fixture('import/radio.app'), 'kB/s');
+    const design = await designOf(specText);
+    expect(design.cores.map(({ name }) => name)).toEqual(['core0', 'core1', 'core2', 'core3', 'core4']);
+    expect(design.flows.map(({ bitsPerSecond }) => bitsPerSecond)).toEqual([5.12e6, 2.56e6, 324e3, 16e3]);
+    expect([assumedUnit, specText]).toEqual(['kB/s', expect.stringContaining('assumed to be in kB/s')]);
+  });
+
+  it('report every bad line', () => {
+    expect(problemsOf('x.app', '3\n0 1\n0 3 5\n1 2 -4\n1 2 1 500')).toEqual([
+      'import/bad-row 2:1',
+      'import/unknown-core 3:3',
+      'import/bad-bandwidth 4:5',
+      'import/bad-row 5:1',
+    ]);
+  });
+
+  it('warn of rows that need no network', () => {
+    const { flows, warnings } = importText('x.app', '2\n0 0 5\n0 1 0\n0 1 5');
+    expect([flows, warnings.map(({ location }) => location.line)]).toEqual([1, [2, 3]]);
+  });
+});
+
+describe('CSV', () => {
+  const expected = [
+    ['a', 'b', '1.5 MB/s'],
+    ['b', 'c', '2000 MB/s'],
+  ];
+  it.each([
+    ['plain', 'source,target,weight\na,b,1.5\nb,c,2000'],
+    ['no header', 'a,b,1.5\nb,c,2000\n'],
+    [
+      'a title, blank rows and quotes',
+      '\ufeffTraffic, by flow\r\n\r\n"Source","Target","Weight"\r\n"a", b ,1.5\r\n,,\r\nb,c,2e3\r\n',
+    ],
+    ['semicolons and decimal commas', 'src;dst;bandwidth\na;b;1,5\nb;c;2000'],
+    ['tabs and other columns', 'note\tbw\tto\tfrom\nx\t1.5\tb\ta\ny\t2_000\tc\tb'],
+  ])('reads a table with %s', (_, text) => {
+    expect(flowsOf('x.csv', text)).toEqual(expected);
+  });
+
+  it('takes units from the heading and the cells, and then assumes none', () => {
+    const text = 'from,to,Bandwidth (Mb/s)\na,b,3\nb,a,2 GB/s';
+    expect(flowsOf('x.csv', text)).toEqual([
+      ['a', 'b', '3 Mb/s'],
+      ['b', 'a', '2 GB/s'],
+    ]);
+    expect(importText('x.csv', text).assumedUnit).toBeUndefined();
+  });
+
+  it.each([
+    ['source,target,weight\na,b,1,500', 'import/bad-row 2:1'],
+    ['source,target,weight\na,b,"1,500"', 'import/ambiguous-number 2:6'],
+    ['source;target;weight\na;b;1.500', 'import/ambiguous-number 2:5'],
+    ['source,target,weight\na,b,', 'import/bad-bandwidth 2:1'],
+    ['source,target,weight\n"a,b,1', 'import/syntax 2:1'],
+    ['x,y,z\na,b,1', 'import/no-header 1:1'],
+    ['source,target,weight', 'import/nothing-found 1:1'],
+  ])('refuses %j', (text, problem) => {
+    expect(problemsOf('x.csv', text)).toEqual([problem]);
+  });
+
+  it('quotes names that YAML would misread', async () => {
+    const design = await designOf(importText('x.csv', 'from,to,bw\nnull,"a: b",1\n1e3,true,1').specText);
+    expect(design.cores.map(({ name }) => name)).toEqual(['null', 'a: b', '1e3', 'true']);
+  });
+});

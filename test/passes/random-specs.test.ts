@@ -1,0 +1,24 @@
+import fc from 'fast-check';
+import { describe, expect, it } from 'vitest';
+import { verifyDesign } from '../../compiler/index.js';
+import { anySpec } from '../support/arbitraries.js';
+import { build, expectWorkingRtl, itSimulates } from '../support/index.js';
+
+const TOPOLOGIES = ['auto', 'rip-up', 'mesh', { method: 'mesh', prune: true }, 'crossbar'];
+
+describe('random specs', () => {
+  it('all build, and pass the verifier once saved and read back', async () => {
+    const property = fc.asyncProperty(anySpec(TOPOLOGIES), async (spec) => {
+      const { files } = await build(spec, { stopAfter: 'hardware' });
+      expect(verifyDesign(JSON.parse(files.get('design.json')))).toEqual([]);
+    });
+    await fc.assert(property, { seed: 3, numRuns: 120, endOnFailure: true });
+  });
+
+  itSimulates('give RTL that is lint-clean and passes its testbench', async () => {
+    const property = fc.asyncProperty(anySpec(TOPOLOGIES, 8), async (spec) => {
+      await expectWorkingRtl(await build(spec), ['ghdl']);
+    });
+    await fc.assert(property, { seed: 4, numRuns: 8, endOnFailure: true });
+  });
+});

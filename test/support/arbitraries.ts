@@ -1,0 +1,51 @@
+import fc from 'fast-check';
+
+const core = fc.oneof(
+  fc.constant({}),
+  fc.integer({ min: 1, max: 40 }).map((tenths) => ({ area: `${tenths / 10} mm2` })),
+  fc
+    .tuple(fc.integer({ min: 50, max: 3000 }), fc.integer({ min: 50, max: 3000 }), fc.boolean())
+    .map(([width, height, rotate]) => ({ width: `${width} um`, height: `${height} um`, rotate })),
+);
+
+const flow = fc.record({
+  from: fc.nat(),
+  step: fc.nat(),
+  rate: fc.integer({ min: 1, max: 400 }),
+  beats: fc.constantFrom(1, 4, 8, 8, 16),
+});
+
+/** Specs that can always be met: their limits are tight, but never impossible. */
+export function anySpec(topologies, mostCores = 14) {
+  return fc
+    .record({
+      cores: fc.array(core, { minLength: 2, maxLength: mostCores, size: 'max' }),
+      flows: fc.array(flow, { minLength: 1, maxLength: 3 * mostCores, size: 'max' }),
+      layers: fc.integer({ min: 1, max: 4 }),
+      verticalLinks: fc.option(fc.integer({ min: 2, max: 5 }), { nil: undefined }),
+      ports: fc.integer({ min: 2, max: 8 }),
+      topology: fc.constantFrom(...topologies),
+      objective: fc.constantFrom('power', 'area', 'latency'),
+      clock: fc.constantFrom('200 MHz', '500 MHz', '2 GHz'),
+      hopCycles: fc.constantFrom(1, 1, 2),
+      reset: fc.record({ active: fc.constantFrom('low', 'high'), synchronous: fc.boolean() }),
+    })
+    .map(({ cores, flows, layers, verticalLinks, ports, topology, objective, clock, hopCycles, reset }) => {
+      const isFixedShape = ['mesh', 'crossbar'].includes(topology.method ?? topology);
+      return {
+        name: 'random',
+        clock,
+        objective,
+        reset,
+        stack: { layers, max_vertical_links: isFixedShape ? undefined : verticalLinks },
+        cores: Object.fromEntries(cores.map((shape, index) => [`c${index}`, { ...shape }])),
+        flows: flows.map(({ from, step, rate, beats }) => ({
+          from: `c${from % cores.length}`,
+          to: `c${((from % cores.length) + 1 + (step % (cores.length - 1))) % cores.length}`,
+          bandwidth: `${rate} MB/s`,
+          packet_beats: beats,
+        })),
+        network: { topology, max_router_ports: isFixedShape ? mostCores : ports, hop_cycles: hopCycles },
+      };
+    });
+}

@@ -1,0 +1,104 @@
+import { mkdirSync, mkdtempSync, readFileSync, writeFileSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import { execa } from 'execa';
+import { expect, it } from 'vitest';
+import { stringify } from 'yaml';
+import { compile, NocsmithError, range, writeOutput } from '../../compiler/index.js';
+import { isInstalled } from '../../compiler/tools/run-tool.js';
+import { verifyOutput } from '../../compiler/tools/verify.js';
+
+export const CLI = resolve('dist/compiler/cli/main.js');
+
+export function fixture(name) {
+  return readFileSync(join('fixtures', name), 'utf8');
+}
+
+/** A fresh folder that holds `files`. */
+export function scratch(files = {}) {
+  const folder = mkdtempSync(join(process.env.NOCSMITH_TEST_SCRATCH, 'case-'));
+  for (const [path, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, path)), { recursive: true });
+    writeFileSync(join(folder, path), content);
+  }
+  return folder;
+}
+
+export function cli(args, options = {}) {
+  return execa(process.execPath, [CLI, ...args], { reject: false, ...options });
+}
+
+/** Compiles a spec given as text or as data, quickly and on this thread. */
+export function build(spec, options = {}) {
+  return compile(typeof spec === 'string' ? spec : stringify(spec), { effort: 'fast', jobs: 1, ...options });
+}
+
+export async function designOf(spec, options = {}) {
+  return (await build(spec, { stopAfter: 'analysis', ...options })).design;
+}
+
+/** The error of a build that must fail. */
+export async function refusal(spec, options = {}) {
+  const outcome = await build(spec, options).catch((error) => error);
+  expect(outcome).toBeInstanceOf(NocsmithError);
+  return outcome;
+}
+
+/** A spec from flows written as `[from, to, MB/s, more keys]`. */
+export function specOf(flows, rest = {}) {
+  const names = flows.flatMap(([from, to]) => [from, to].flat());
+  return {
+    name: 'noc',
+    ...rest,
+    cores: { ...Object.fromEntries(names.map((name) => [name, {}])), ...rest.cores },
+    flows: flows.map(([from, to, rate = 10, more = {}]) => ({
+      from,
+      to,
+      bandwidth: `${rate} MB/s`,
+      ...more,
+    })),
+  };
+}
+
+export function allToAll(count, rate = 10) {
+  return range(count).flatMap((from) =>
+    range(count).flatMap((to) => (from === to ? [] : [[`c${from}`, `c${to}`, rate]])),
+  );
+}
+
+/** Cores on a one-way ring of routers, which no choice of turns can keep both connected and free of deadlock. */
+export function ringTopology(count, link = {}) {
+  const links = range(count).flatMap((index) => [
+    { from: `c${index}`, to: `r${index}`, both_ways: true },
+    { from: `r${index}`, to: `r${(index + 1) % count}`, ...link },
+  ]);
+  return { method: 'manual', routers: range(count).map((index) => `r${index}`), links };
+}
+
+/** Runs a test that needs tools. Without them it is skipped on a desk, but under CI it runs, and so fails. */
+export function itWith(...tools) {
+  return it.skipIf(!process.env.CI && !tools.every(isInstalled));
+}
+
+export const itSimulates = itWith('verilator', 'ghdl');
+
+export async function written(files) {
+  const folder = scratch();
+  await writeOutput(folder, files);
+  return folder;
+}
+
+export async function expectLintClean(folder, top) {
+  const args = ['--lint-only', '-Wall', '--top-module', top, '-f', 'files.f'];
+  const { all } = await execa('verilator', args, { cwd: join(folder, 'verilog'), all: true, reject: false });
+  expect(all).toBe('');
+}
+
+/** The RTL must be clean under lint and pass its testbenches, taking the same cycles in both languages. */
+export async function expectWorkingRtl({ design, files }, simulators = ['verilator', 'ghdl']) {
+  const folder = await written(files);
+  await expectLintClean(folder, design.top);
+  const verdicts = await verifyOutput(folder, { simulators });
+  expect(verdicts.map(({ problem }) => problem?.message)).toEqual(simulators.map(() => undefined));
+  expect(verdicts.at(-1).scenarios).toEqual(verdicts[0].scenarios);
+  return verdicts;
+}
