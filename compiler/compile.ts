@@ -105,7 +105,7 @@ async function build(
     target.costModel({ spec, clockHz: design.clockHz }),
   );
   const files = new Map<string, string>();
-  const warnings = new Map<string, Problem>();
+  const warnings = new Map(loaded.warnings.map((problem) => [problem.message, problem]));
   await runSteps({
     registry,
     steps: stopAfter ? stepsThrough(steps, stopAfter) : steps,

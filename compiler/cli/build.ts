@@ -2,7 +2,7 @@ import { type CompileOptions, compile } from '../compile.js';
 import type { Design } from '../design/types.js';
 import { counted } from '../diagnostics/wording.js';
 import { writeOutput } from '../output/write.js';
-import { SourceText } from '../text/source.js';
+import { readBytes } from '../text/source.js';
 import { formatQuantity } from '../text/units.js';
 import { type JsonFlag, printProblems, printResult } from './output.js';
 import { withProgress } from './progress.js';
@@ -18,7 +18,7 @@ interface BuildFlags
 
 export async function build(file: string, flags: BuildFlags): Promise<void> {
   const { output, force, hdl, effort, seed, jobs, stopAfter } = flags;
-  const { text } = SourceText.read(file);
+  const text = readBytes(file);
   const options = {
     file,
     set: overridesOf(flags),

@@ -1,13 +1,13 @@
 import { basename } from 'node:path';
-import { z } from 'zod';
 import { compile, createRegistry, planBuild } from '../compile.js';
 import { readDesign } from '../design/storage.js';
 import type { Design } from '../design/types.js';
 import { verifyDesign } from '../design/verify/index.js';
 import { failIfAny } from '../diagnostics/problem.js';
 import { counted } from '../diagnostics/wording.js';
+import { jsonSchemaOf } from '../spec/reference.js';
 import { specSchema } from '../spec/schema.js';
-import { SourceText } from '../text/source.js';
+import { readBytes } from '../text/source.js';
 import { columns, type JsonFlag, printResult } from './output.js';
 import { overridesOf, pluginsOf, type SpecFlags } from './spec-flags.js';
 
@@ -27,7 +27,7 @@ function checkSavedDesign(file: string): Design {
 
 async function checkSpec(file: string, flags: SpecFlags): Promise<Design> {
   const options = { file, set: overridesOf(flags), plugins: await pluginsOf(flags) };
-  return (await compile(SourceText.read(file).text, { ...options, stopAfter: 'memory' })).design;
+  return (await compile(readBytes(file), { ...options, stopAfter: 'memory' })).design;
 }
 
 export async function listPasses(flags: SpecFlags & JsonFlag): Promise<void> {
@@ -63,5 +63,5 @@ export async function listPasses(flags: SpecFlags & JsonFlag): Promise<void> {
 }
 
 export function printSchema(): void {
-  printResult({ json: true }, z.toJSONSchema(specSchema(), { io: 'input' }), []);
+  printResult({ json: true }, jsonSchemaOf(specSchema()), []);
 }

@@ -37,7 +37,7 @@ function rowsOf(text: string, delimiter: string): Row[] {
   }[];
   const rows = records.map(({ record, info }) => ({
     line: info.lines,
-    cells: record.map((cell) => cell.replace(/\p{Cf}/gu, '').trim()),
+    cells: record.map((cell) => cell.replace(/[\u200b\ufeff\u200e\u200f\u2060\u00ad]/g, '').trim()),
   }));
   return rows.filter(({ cells }) => cells.some(Boolean));
 }
@@ -90,6 +90,13 @@ function couldBeThousands(text: string, mark: string): boolean {
   return new RegExp(`^[1-9]\\d{0,2}([${mark}]\\d{3})+(?!\\d)`).test(text);
 }
 
+function rowFault({ width }: Table, cells: string[], from: string, to: string): string | undefined {
+  if (cells.slice(width).some(Boolean)) return 'this row has more cells than the table has columns';
+  if (from === '' || to === '')
+    return `this row has no ${from === '' ? 'source' : 'target'}; remove rows of totals or units`;
+  return nameFault(from) ?? nameFault(to);
+}
+
 function flowOf(
   source: SourceText,
   table: Table,
@@ -99,9 +106,7 @@ function flowOf(
 ): ImportedFlow | undefined {
   const [from, to, written] = Object.values(table.columns).map((column) => cells[column] ?? '');
   const location = source.atLine(line);
-  const fault = cells.slice(table.width).some(Boolean)
-    ? 'this row has more cells than the table has columns'
-    : (nameFault(from) ?? nameFault(to));
+  const fault = rowFault(table, cells, from, to);
   if (fault) {
     problems.push({
       code: 'import/bad-row',

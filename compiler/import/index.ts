@@ -2,6 +2,7 @@ import { basename, extname } from 'node:path';
 import { Document, isMap, isSeq } from 'yaml';
 import { failIfAny, NocsmithError, type Problem } from '../diagnostics/problem.js';
 import { counted } from '../diagnostics/wording.js';
+import { groupBy } from '../support/collections.js';
 import type { SourceText } from '../text/source.js';
 import { parseUnit } from '../text/units.js';
 import { csv } from './csv.js';
@@ -31,7 +32,7 @@ export function importTraffic(sources: SourceText[], unit = DEFAULT_UNIT): Impor
   const cores = [...new Set(parts.flatMap((part) => part.cores))];
   const rows = parts.flatMap((part) => part.flows);
   const flows = rows.filter((flow) => !skipReason(flow));
-  const warnings = rows.flatMap((flow) => {
+  const warnings = rows.flatMap((flow): Problem | Problem[] => {
     const reason = skipReason(flow);
     return reason
       ? {
@@ -42,6 +43,7 @@ export function importTraffic(sources: SourceText[], unit = DEFAULT_UNIT): Impor
         }
       : [];
   });
+  warnings.push(...sources.flatMap((source) => source.warnings), ...lookAlikes(cores, rows));
   const assumedUnit = flows.some((flow) => flow.unit === undefined) ? unit : undefined;
   const specText = specOf(
     sources.map(({ file }) => basename(file)),
@@ -60,10 +62,30 @@ function readOne(source: SourceText, problems: Problem[]): Imported {
     const message = importer
       ? `${source.file} lists no cores or flows`
       : `the format of ${source.file} is not known`;
-    const remedy = `nocsmith imports ${IMPORTERS.map(({ format }) => format).join(' and ')}`;
+    const remedy = importer
+      ? 'add a row for each flow'
+      : `nocsmith imports ${IMPORTERS.map(({ format }) => format).join(' and ')}`;
     problems.push({ code: 'import/nothing-found', message, remedy, location: source.atLine(1) });
   }
   return imported;
+}
+
+/** In a table typed by hand, `DMA` beside `dma` is more often a slip than two cores. */
+function lookAlikes(cores: string[], rows: ImportedFlow[]): Problem[] {
+  const groups = groupBy(cores, (name) =>
+    name
+      .normalize('NFKC')
+      .toLowerCase()
+      .replace(/[\p{P}\s]/gu, ''),
+  );
+  return [...groups.values()]
+    .filter((names) => names.length > 1)
+    .map((names) => ({
+      code: 'import/similar-names',
+      message: `these are taken as different cores: ${names.map((name) => `"${name}"`).join(', ')}`,
+      remedy: 'if they are one core, spell it one way',
+      location: rows.find(({ from, to }) => [from, to].includes(names[1]))?.location,
+    }));
 }
 
 function skipReason({ from, to, amount }: ImportedFlow): string | undefined {

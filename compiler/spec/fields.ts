@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { didYouMean } from '../diagnostics/wording.js';
-import { type Dimension, exampleOf, formatQuantity, parseQuantity } from '../text/units.js';
+import { type Dimension, exampleOf, formatQuantity, oneOf, parseQuantity } from '../text/units.js';
 
 const LONGEST_NAME = 100;
 
@@ -30,7 +30,9 @@ export function quantity(
 ): z.ZodType<number, string | number> {
   const example = exampleOf(dimension);
   const [least, most] = SANE_RANGE[dimension];
-  const written = z.union([z.string(), z.number()]).meta({ expects: `a ${dimension}, such as ${example}` });
+  const written = z
+    .union([z.string(), z.number()])
+    .meta({ title: `${oneOf(dimension)}, such as ${example}` });
   return written.transform((text, context) => {
     const parsed = text === 0 ? { value: 0 } : parseQuantity(String(text), dimension);
     if (!('value' in parsed)) return reject(context, { code: 'spec/bad-quantity', ...parsed });
@@ -59,7 +61,7 @@ export function nameFault(text: string): string | undefined {
 /** Any one-line text. YAML reads `7` as a number and `true` as a boolean, which people mean as names too. */
 export const name: z.ZodType<string, string | number | boolean> = z
   .union([z.string(), z.number(), z.boolean()])
-  .meta({ expects: 'a name' })
+  .meta({ title: 'a name' })
   .transform((written, context) => {
     const message = nameFault(String(written));
     return message

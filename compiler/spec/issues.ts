@@ -28,7 +28,7 @@ export function validate<T>(schema: z.ZodType<T>, data: unknown, path: SpecPath 
 function noteFromSchema(issue: z.core.$ZodRawIssue): string | undefined {
   if (issue.code === 'unrecognized_keys') return Object.keys((issue.inst as z.ZodObject).shape).join(' ');
   if (issue.code === 'invalid_union')
-    return String((issue.inst as z.ZodType).meta()?.expects ?? 'another kind of value');
+    return String((issue.inst as z.ZodType).meta()?.title ?? 'another kind of value');
   return undefined;
 }
 

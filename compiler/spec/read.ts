@@ -13,6 +13,7 @@ export interface LoadedSpec {
   spec: Spec;
   /** The spec as written, with overrides applied and without defaults. */
   written: Record<string, unknown>;
+  warnings: Problem[];
   topologyOptions: unknown;
   passOptions: Map<string, unknown>;
   /** Gives a problem that has a path the place in the source where that path is written. */
@@ -63,7 +64,7 @@ export function readSpec(
 
   if (!spec || problems.length > 0)
     throw new NocsmithError('input', inSourceOrder(withoutEchoes(problems), locate));
-  return { spec, written, topologyOptions, passOptions, locate };
+  return { spec, written, warnings: source.warnings, topologyOptions, passOptions, locate };
 }
 
 function asRecord(value: unknown): Record<string, unknown> {

@@ -74,7 +74,7 @@ function flowSchema(scope: SpecScope) {
     from: core.describe('The core that sends.'),
     to: z
       .union([core.transform((one) => [one]), z.array(core).min(1)])
-      .meta({ expects: 'a name' })
+      .meta({ title: 'a name' })
       .describe('The core that receives.'),
     bandwidth: quantity('bandwidth').describe('Sustained payload rate.'),
     max_hops: z.int().min(0).optional().describe('Most routers that the flow may pass.'),
@@ -143,7 +143,7 @@ const objective = z
       .strictObject({ power: weight.default(0), area: weight.default(0), latency: weight.default(0) })
       .superRefine(someAboveZero),
   ])
-  .meta({ expects: 'power, area, latency or a map of weights' });
+  .meta({ title: 'power, area, latency or a map of weights' });
 
 const stack = z.strictObject({
   layers: z
@@ -213,7 +213,7 @@ const network = z.strictObject({
     .describe('Cycles through a router. With 2, its outputs are registered too, for a faster clock.'),
   topology: z
     .union([z.string().transform((method) => ({ method })), z.looseObject({ method: z.string() })])
-    .meta({ expects: "a method's name, or a map with a method key" })
+    .meta({ title: "a method's name, or a map with a method key" })
     .prefault('auto')
     .describe("A method's name, or a map of `method` and that method's options."),
 });

@@ -1,5 +1,5 @@
 import { closeSync, openSync, readSync } from 'node:fs';
-import { messageOf, NocsmithError, type SourceLocation } from '../diagnostics/problem.js';
+import { messageOf, NocsmithError, type Problem, type SourceLocation } from '../diagnostics/problem.js';
 
 export const MAX_SOURCE_BYTES = 4 * 1024 * 1024;
 
@@ -7,20 +7,32 @@ export const MAX_SOURCE_BYTES = 4 * 1024 * 1024;
 export class SourceText {
   readonly file: string;
   readonly text: string;
+  /** Says so if the encoding had to be guessed. */
+  readonly warnings: Problem[] = [];
   private splitLines?: string[];
   private lineStarts?: number[];
 
   constructor(file: string, content: string | Uint8Array) {
     if (Buffer.byteLength(content) > MAX_SOURCE_BYTES) throw tooLarge(file);
-    const text = typeof content === 'string' ? content : decode(file, content);
+    const encoding = typeof content === 'string' ? undefined : encodingOf(content);
+    const text = typeof content === 'string' ? content : new TextDecoder(encoding).decode(content);
+    if (text.includes('\0')) throw notText(file);
     this.file = file;
-    this.text = text.replace(/^\ufeff+/, '').replace(/\r+\n?/g, (breaks) => normalBreaks(breaks));
+    this.text = text
+      .replace(/^\ufeff+/, '')
+      .replace(/\r+\n?/g, normalBreaks)
+      .normalize('NFC');
+    if (encoding !== 'windows-1252') return;
+    this.warnings.push({
+      code: 'file/guessed-encoding',
+      message: 'this file is not UTF-8, so it was read as Windows-1252 (Latin-1)',
+      remedy: 'if names come out wrong, save it as UTF-8',
+      location: this.atOffset(this.text.search(/[^\n\t -~]/)),
+    });
   }
 
-  /** Reads no more than the size limit, so that a huge file or an endless device is refused at once. */
   static read(file: string): SourceText {
-    const buffer = Buffer.allocUnsafe(MAX_SOURCE_BYTES + 1);
-    return new SourceText(file, buffer.subarray(0, readInto(file, buffer)));
+    return new SourceText(file, readBytes(file));
   }
 
   get lines(): string[] {
@@ -47,6 +59,12 @@ export class SourceText {
 // CR CR LF, the mark of a file converted twice, is one break; bare CRs are one each.
 function normalBreaks(breaks: string): string {
   return breaks.endsWith('\n') ? '\n' : '\n'.repeat(breaks.length);
+}
+
+/** Reads just past the size limit at most, so that a huge file or an endless device is refused at once. */
+export function readBytes(file: string): Uint8Array {
+  const buffer = Buffer.allocUnsafe(MAX_SOURCE_BYTES + 1);
+  return buffer.subarray(0, readInto(file, buffer));
 }
 
 function readInto(file: string, buffer: Buffer): number {
@@ -97,10 +115,8 @@ function tooLarge(file: string): NocsmithError {
   });
 }
 
-function decode(file: string, bytes: Uint8Array): string {
-  const text = new TextDecoder(encodingOf(bytes)).decode(bytes);
-  if (!text.includes('\0')) return text;
-  throw new NocsmithError('input', {
+function notText(file: string): NocsmithError {
+  return new NocsmithError('input', {
     code: 'file/not-text',
     message: `${file} is not a text file`,
     remedy: 'save it as UTF-8 text; export a spreadsheet as CSV',

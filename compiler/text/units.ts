@@ -58,6 +58,11 @@ export type Parsed = { value: number } | { message: string; remedy: string };
 
 const NUMBER = /^[+-]?(?:\d[\d_]*(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?/i;
 
+/** Such as "a length" or "an area". */
+export function oneOf(dimension: Dimension): string {
+  return `${/^[aeiou]/.test(dimension) ? 'an' : 'a'} ${dimension}`;
+}
+
 export function exampleOf(dimension: Dimension): string {
   return DIMENSIONS[dimension].example;
 }
@@ -67,7 +72,7 @@ export function parseQuantity(text: string, dimension: Dimension): Parsed {
   const plain = text.normalize('NFKC').trim();
   const digits = NUMBER.exec(plain)?.[0];
   const remedy = `write a number and a unit, such as ${exampleOf(dimension)}`;
-  if (digits === undefined) return { message: `"${text}" is not a ${dimension}`, remedy };
+  if (digits === undefined) return { message: `"${text}" is not ${oneOf(dimension)}`, remedy };
   const unit = plain.slice(digits.length).trim();
   if (unit === '') return { message: `the ${dimension} ${text} has no unit`, remedy };
   if (/^[,.'\d]/.test(unit)) {

@@ -78,6 +78,14 @@ describe('CSV', () => {
     expect(problemsOf('x.csv', text)).toEqual([problem]);
   });
 
+  it('warns of names that differ only in case, and of a guessed encoding', () => {
+    const { warnings } = importText('x.csv', Buffer.from('from,to,bw\ndma,é,1\né,DMA,1', 'latin1'));
+    expect(warnings.map(({ code, location }) => [code, location.line])).toEqual([
+      ['file/guessed-encoding', 2],
+      ['import/similar-names', 3],
+    ]);
+  });
+
   it('quotes names that YAML would misread', async () => {
     const design = await designOf(importText('x.csv', 'from,to,bw\nnull,"a: b",1\n1e3,true,1').specText);
     expect(design.cores.map(({ name }) => name)).toEqual(['null', 'a: b', '1e3', 'true']);
