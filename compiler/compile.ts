@@ -20,7 +20,7 @@ import { VERSION } from './support/package.js';
 import { SourceText } from './text/source.js';
 
 export interface CompileOptions {
-  /** The spec's path, for diagnostics. */
+  /** The spec's path, for diagnostics and for the files that it names. */
   file?: string;
   /** Overrides of the spec, each `key.path=value`. */
   set?: readonly string[];
@@ -104,6 +104,7 @@ async function build(
   const costs = onBehalfOf(registry.ownerOf(target), `in target ${target.name}`, () =>
     target.costModel({ spec, clockHz: design.clockHz }),
   );
+  design.origins = costs.origins ?? [];
   const files = new Map<string, string>();
   const warnings = new Map(loaded.warnings.map((problem) => [problem.message, problem]));
   await runSteps({

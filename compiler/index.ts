@@ -37,6 +37,9 @@ export {
   wattsOf,
 } from './models/cost-model.js';
 export { DesignShapes } from './models/pricing.js';
+export { technologyCostModel } from './models/technology/cost-model.js';
+export { heatOf } from './models/thermal/design-heat.js';
+export { HeatField } from './models/thermal/field.js';
 export { writeOutput } from './output/write.js';
 export {
   definePass,
@@ -60,6 +63,7 @@ export { renderTestbenches } from './scenarios/testbenches.js';
 export { type Annealable, anneal, typicalRise } from './search/anneal.js';
 export { Random } from './search/random.js';
 export * as fields from './spec/public-fields.js';
-export type { Spec, SpecScope } from './spec/schema.js';
+export type { Spec } from './spec/schema.js';
+export type { SpecScope } from './spec/scope.js';
 export { byName, entryOf, groupBy, leastBy, lookUp, maxOf, range, sumOf } from './support/collections.js';
 export { MinHeap } from './support/heap.js';

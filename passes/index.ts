@@ -12,6 +12,7 @@ import { topologyPlugin } from './topology/index.js';
 const FROM_ROUTING_ON = [
   'routing',
   'links',
+  'replan',
   'placement',
   'pipelining',
   'analysis',

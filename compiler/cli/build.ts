@@ -72,6 +72,7 @@ function summaryOf({
     lines.push(
       `  routes   ${metrics.meanHops.toFixed(2)} routers passed on average; the busiest link is ${Math.round(100 * metrics.maxLinkLoad)}% loaded`,
       `  power    ${formatQuantity(metrics.networkWatts, 'power')} (estimated)`,
+      `  heat     ${formatQuantity(metrics.peakKelvin, 'temperature')} in the hottest block (estimated)`,
       `  area     ${formatQuantity(metrics.networkAreaUm2, 'area')} of a ${formatQuantity(metrics.outlineAreaUm2, 'area')} die (estimated)`,
     );
   }

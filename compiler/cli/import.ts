@@ -16,7 +16,10 @@ interface ImportFlags extends JsonFlag {
 
 export async function importFiles(files: string[], flags: ImportFlags): Promise<void> {
   const { output, unit, force } = flags;
-  const { specText, cores, flows, assumedUnit, warnings } = importTraffic(files.map(SourceText.read), unit);
+  const { specText, cores, flows, assumedUnit, notes, warnings } = importTraffic(
+    files.map(SourceText.read),
+    unit,
+  );
   if (!force && holdsOwnWork(output)) {
     throw new NocsmithError('input', {
       code: 'output/foreign-file',
@@ -29,7 +32,7 @@ export async function importFiles(files: string[], flags: ImportFlags): Promise<
   const lines = [`wrote ${output}: ${counted(cores, 'core')}, ${counted(flows, 'flow')}`];
   if (assumedUnit)
     lines.push(`assumed ${assumedUnit} for bandwidths without a unit${unit ? '' : '; --unit gives another'}`);
-  printResult(flags, { ok: true, output, cores, flows, assumedUnit, warnings }, lines);
+  printResult(flags, { ok: true, output, cores, flows, assumedUnit, notes, warnings }, [...lines, ...notes]);
 }
 
 /** A first line with a checksum lets a later import tell its own untouched output from someone's work. */

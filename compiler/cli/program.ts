@@ -84,7 +84,7 @@ export function createProgram(): Command {
     .option('--timeout <seconds>', 'time limit for each run of a tool (default: 900)', seconds)
     .action(async (folder, flags) => (await import('./verify.js')).verify(folder, flags));
 
-  command('import <files...>', 'turn .app edge lists or CSV traffic tables into a spec')
+  command('import <files...>', 'turn traffic tables or a floorplanning problem into a spec')
     .requiredOption('-o, --output <spec>', 'the spec to write')
     .option('--unit <unit>', 'unit of the bandwidths, where the files state none (default: MB/s)')
     .option('--force', 'replace the spec even if it was written or edited by hand')

@@ -37,15 +37,22 @@ export function elaborate(spec: Spec, defaultClockHz: number, build: Design['bui
     dataBits,
     reset: { port: activeLow ? 'rst_n' : 'rst', activeLow, synchronous: spec.reset.synchronous },
     layers: spec.stack.layers,
-    limits: { routerPorts: spec.network.max_router_ports, verticalLinks: spec.stack.max_vertical_links },
+    limits: {
+      routerPorts: spec.network.max_router_ports,
+      verticalLinks: spec.stack.max_vertical_links,
+      oneWayVerticalLinks: spec.stack.one_way_vertical_links,
+      outline: spec.floorplan.outline,
+    },
     cores: coresOf(spec, flows, dataBits),
     routers: [],
     viaArrays: [],
+    pads: Object.entries(spec.floorplan.pads).map(([name, { x, y }]) => ({ name, x, y })),
     links: [],
     flows,
     metrics: {},
     provenance: {},
     assumptions: [],
+    origins: [],
     facts: [],
     extensions: {},
     build,
@@ -150,7 +157,7 @@ function chooseWidth(flows: Flow[], clockHz: number, given: number | undefined):
   throw new NocsmithError('unmet', problems);
 }
 
-function assumptionsOf(spec: Spec, { clockHz, dataBits }: Design): Design['assumptions'] {
+function assumptionsOf(spec: Spec, { clockHz, dataBits, build }: Design): Design['assumptions'] {
   const cores = Object.values(spec.cores);
   const unsized = cores.filter(({ area, width }) => area === undefined && width === undefined).length;
   const unpowered = cores.filter(({ power }) => power === undefined).length;
@@ -158,6 +165,8 @@ function assumptionsOf(spec: Spec, { clockHz, dataBits }: Design): Design['assum
   const candidates: [boolean, string, string][] = [
     [spec.clock === undefined, 'clock', formatQuantity(clockHz, 'frequency')],
     [spec.network.data_width === undefined, 'network.data_width', `${dataBits} bits`],
+    [build.spec.technology === undefined, 'technology', spec.technology.name],
+    [build.spec.thermal === undefined, 'thermal', 'air at 45 C, and a heat sink of 0.5 K/W'],
     [unsized > 0, 'cores.*.area', `1 mm2 for ${counted(unsized, 'core')}`],
     [unpowered > 0, 'cores.*.power', `100 mW per mm2 for ${counted(unpowered, 'core')}`],
     [unframed > 0, 'flows.*.packet_beats', `${DEFAULT_PACKET_BEATS} beats for ${counted(unframed, 'flow')}`],

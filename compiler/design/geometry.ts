@@ -1,5 +1,5 @@
 import { maxOf } from '../support/collections.js';
-import type { Block, Design, Point, Rect, Shape } from './types.js';
+import type { Block, Core, Design, Point, Rect, Shape } from './types.js';
 
 /** Edges closer than this, in micrometres, touch. */
 export const TOUCHING = 1e-4;
@@ -31,8 +31,24 @@ export function blocksOf({ cores, routers, viaArrays }: Design): Block[] {
 }
 
 /** The least rectangle from the origin that holds every placed block. */
-export function outlineAround(blocks: Block[]): Rect {
+export function outlineAround(blocks: Pick<Block, 'rect'>[]): Rect {
   const rects = blocks.flatMap(({ rect }) => rect ?? []);
   const width = maxOf(rects, (rect) => rect.x + rect.width);
   return { x: 0, y: 0, width, height: maxOf(rects, (rect) => rect.y + rect.height) };
+}
+
+/** The outline that the spec fixes, or else the least that holds everything placed so far. */
+export function outlineOf(design: Design): Rect {
+  const fixed = design.limits.outline;
+  return fixed ? { x: 0, y: 0, ...fixed } : outlineAround(blocksOf(design));
+}
+
+/** The width and height of a block as given; a soft one is square. */
+export function naturalSize(shape: Shape): Pick<Rect, 'width' | 'height'> {
+  if (shape.kind === 'hard') return { width: shape.width, height: shape.height };
+  return { width: Math.sqrt(shape.area), height: Math.sqrt(shape.area) };
+}
+
+export function pinnedRectOf({ pinned, shape }: Core): Rect | undefined {
+  return pinned.position && { ...pinned.position, ...naturalSize(shape) };
 }

@@ -9,7 +9,12 @@ import { DESIGN_FORMAT, type Design } from './types.js';
 // Objects are loose, so that whatever a plugin or a later release added survives reading.
 const point = z.looseObject({ x: z.number(), y: z.number() });
 const rect = point.extend({ width: z.number(), height: z.number() });
-const block = z.looseObject({ name: z.string(), layer: z.int(), rect: rect.optional() });
+const block = z.looseObject({
+  name: z.string(),
+  layer: z.int(),
+  rect: rect.optional(),
+  kelvin: z.number().optional(),
+});
 const tile = z.tuple([z.int(), z.int(), z.int()]).optional();
 const count = z.int().min(0).max(65_536);
 
@@ -43,6 +48,8 @@ const link = z.looseObject({
   vcLanes: z.array(z.int()).optional(),
   bufferBeats: count,
   stages: count,
+  lengthUm: z.number().optional(),
+  watts: z.number().optional(),
   pinned: z.looseObject({ widthBits: z.int().optional(), vcs: z.int().optional() }).optional(),
 });
 
@@ -68,16 +75,23 @@ const design: z.ZodType<Design> = z.looseObject({
   dataBits: count,
   reset: z.looseObject({ port: z.string(), activeLow: z.boolean(), synchronous: z.boolean() }),
   layers: count,
-  limits: z.looseObject({ routerPorts: z.int(), verticalLinks: z.int().optional() }),
+  limits: z.looseObject({
+    routerPorts: z.int(),
+    verticalLinks: z.int().optional(),
+    oneWayVerticalLinks: z.boolean().optional(),
+    outline: z.looseObject({ width: z.number(), height: z.number() }).optional(),
+  }),
   outline: rect.optional(),
   cores: z.array(core),
-  routers: z.array(block.extend({ site: point.optional(), tile })),
-  viaArrays: z.array(block.extend({ link: z.string() })),
+  routers: z.array(block.extend({ site: point.optional(), watts: z.number().optional(), tile })),
+  viaArrays: z.array(block.extend({ link: z.string(), pitchUm: z.number(), heightVariationUm: z.number() })),
+  pads: z.array(point.extend({ name: z.string() })),
   links: z.array(link),
   flows: z.array(flow),
   metrics: z.record(z.string(), z.number()),
   provenance: z.record(z.string(), z.enum(['exact', 'estimated', 'simulated', 'measured'])),
   assumptions: z.array(z.looseObject({ key: z.string(), value: z.string() })),
+  origins: z.array(z.looseObject({ part: z.string(), source: z.string(), extrapolated: z.boolean() })),
   facts: z.array(z.string()),
   extensions: z.record(z.string(), z.unknown()),
   build: z.looseObject({

@@ -19,6 +19,8 @@ export interface Block {
   layer: number;
   /** Absent until the block is placed. */
   rect?: Rect;
+  /** Its estimated mean temperature, after analysis. */
+  kelvin?: number;
 }
 
 export interface StreamPort {
@@ -47,12 +49,16 @@ export interface Core extends Block {
 export interface Router extends Block {
   /** Where its centre should go. Without one, placement finds the cheapest spot. */
   site?: Point;
+  watts?: number;
   tile?: [number, number, number];
 }
 
 /** The vias that take one link through one die. */
 export interface ViaArray extends Block {
   link: string;
+  pitchUm: number;
+  /** How uneven polishing is expected to leave it. */
+  heightVariationUm: number;
 }
 
 /** A one-way connection between two cores or routers. */
@@ -69,6 +75,9 @@ export interface Link {
   bufferBeats: number;
   /** Registers along the link; each adds a cycle. */
   stages: number;
+  /** Both estimated by analysis. */
+  lengthUm?: number;
+  watts?: number;
   /** What the spec fixed. */
   pinned?: { widthBits?: number; vcs?: number };
 }
@@ -101,6 +110,18 @@ export interface Assumption {
   value: string;
 }
 
+/** Where some of the cost model's figures come from. */
+export interface Origin {
+  part: string;
+  source: string;
+  extrapolated: boolean;
+}
+
+/** A fixed point with no area that plain wires run to. */
+export interface Pad extends Point {
+  name: string;
+}
+
 export type Provenance = 'exact' | 'estimated' | 'simulated' | 'measured';
 
 export interface Design {
@@ -113,18 +134,25 @@ export interface Design {
   dataBits: number;
   reset: { port: string; activeLow: boolean; synchronous: boolean };
   layers: number;
-  limits: { routerPorts: number; verticalLinks?: number };
+  limits: {
+    routerPorts: number;
+    verticalLinks?: number;
+    oneWayVerticalLinks?: boolean;
+    outline?: { width: number; height: number };
+  };
   /** The die outline, which all layers share. */
   outline?: Rect;
   cores: Core[];
   routers: Router[];
   viaArrays: ViaArray[];
+  pads: Pad[];
   links: Link[];
   flows: Flow[];
   metrics: Record<string, number>;
   /** What kind of number each metric is. */
   provenance: Record<string, Provenance>;
   assumptions: Assumption[];
+  origins: Origin[];
   /** What the passes so far have settled, such as `floorplan` or `routing`. */
   facts: string[];
   /** Plugins keep their own plain data here, each under its name. */

@@ -165,5 +165,5 @@ function read(source: SourceText, problems: Problem[]): Imported {
 export const csv: Importer = {
   format: 'CSV',
   recognises: ({ file, text }) => /\.[ct]sv$/i.test(file) || /[,;\t|].*[,;\t|]/.test(text),
-  read,
+  read: (sources, problems) => sources.map((source) => read(source, problems)),
 };

@@ -73,5 +73,5 @@ export const edgeList: Importer = {
     const first = lines.map((line) => line.replace(/#.*/, '').trim()).find(Boolean) ?? '';
     return /\.app$/i.test(file) || (/^\d+$/.test(first) && !/\.[ct]sv$/i.test(file));
   },
-  read,
+  read: (sources, problems) => sources.map((source) => read(source, problems)),
 };

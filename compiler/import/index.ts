@@ -1,15 +1,15 @@
-import { basename, extname } from 'node:path';
-import { Document, isMap, isSeq } from 'yaml';
 import { failIfAny, NocsmithError, type Problem } from '../diagnostics/problem.js';
-import { counted } from '../diagnostics/wording.js';
+import { listOf } from '../diagnostics/wording.js';
 import { groupBy } from '../support/collections.js';
 import type { SourceText } from '../text/source.js';
 import { parseUnit } from '../text/units.js';
+import { bookshelf } from './bookshelf.js';
 import { csv } from './csv.js';
 import { edgeList } from './edge-list.js';
+import { specTextOf } from './spec-text.js';
 import type { Imported, ImportedFlow, Importer } from './traffic.js';
 
-const IMPORTERS: Importer[] = [edgeList, csv];
+const IMPORTERS: Importer[] = [bookshelf, edgeList, csv];
 export const DEFAULT_UNIT = 'MB/s';
 
 export interface ImportResult {
@@ -18,6 +18,7 @@ export interface ImportResult {
   flows: number;
   /** The unit that stood in wherever the files state none; absent if they always do. */
   assumedUnit?: string;
+  notes: string[];
   warnings: Problem[];
 }
 
@@ -26,7 +27,8 @@ export function importTraffic(sources: SourceText[], unit = DEFAULT_UNIT): Impor
   const parsedUnit = parseUnit(unit, 'bandwidth');
   if (!('value' in parsedUnit)) throw new NocsmithError('input', { code: 'usage/bad-unit', ...parsedUnit });
   const problems: Problem[] = [];
-  const parts = sources.map((source) => readOne(source, problems));
+  const byFormat = groupBy(sources, (source) => IMPORTERS.find(({ recognises }) => recognises(source)));
+  const parts = [...byFormat].flatMap(([importer, files]) => readAll(importer, files, problems));
   failIfAny('input', problems.slice(0, 50));
 
   const cores = [...new Set(parts.flatMap((part) => part.cores))];
@@ -45,29 +47,36 @@ export function importTraffic(sources: SourceText[], unit = DEFAULT_UNIT): Impor
   });
   warnings.push(...sources.flatMap((source) => source.warnings), ...lookAlikes(cores, rows));
   const assumedUnit = flows.some((flow) => flow.unit === undefined) ? unit : undefined;
-  const specText = specOf(
-    sources.map(({ file }) => basename(file)),
+  const notes = parts.flatMap((part) => part.notes ?? []);
+  const merged: Imported = {
     cores,
     flows,
+    notes,
+    coreSettings: new Map(parts.flatMap(({ coreSettings }) => [...(coreSettings ?? [])])),
+    floorplan: parts.find(({ floorplan }) => floorplan)?.floorplan,
+  };
+  const specText = specTextOf(
+    sources.map(({ file }) => file),
+    merged,
     assumedUnit,
   );
-  return { specText, cores: cores.length, flows: flows.length, assumedUnit, warnings };
+  return { specText, cores: cores.length, flows: flows.length, assumedUnit, notes, warnings };
 }
 
-function readOne(source: SourceText, problems: Problem[]): Imported {
-  const importer = IMPORTERS.find(({ recognises }) => recognises(source));
+function readAll(importer: Importer | undefined, sources: SourceText[], problems: Problem[]): Imported[] {
   const known = problems.length;
-  const imported = importer?.read(source, problems) ?? { cores: [], flows: [] };
-  if (imported.cores.length === 0 && problems.length === known) {
+  const parts = importer?.read(sources, problems) ?? [];
+  const empty = sources[importer ? parts.findIndex(({ cores }) => cores.length === 0) : 0];
+  if (empty && problems.length === known) {
     const message = importer
-      ? `${source.file} lists no cores or flows`
-      : `the format of ${source.file} is not known`;
+      ? `${empty.file} lists no cores or flows`
+      : `the format of ${empty.file} is not known`;
     const remedy = importer
-      ? 'add a row for each flow'
-      : `nocsmith imports ${IMPORTERS.map(({ format }) => format).join(' and ')}`;
-    problems.push({ code: 'import/nothing-found', message, remedy, location: source.atLine(1) });
+      ? 'check that it is the right file'
+      : `nocsmith imports ${listOf(IMPORTERS.map(({ format }) => format))}`;
+    problems.push({ code: 'import/nothing-found', message, remedy, location: empty.atLine(1) });
   }
-  return imported;
+  return parts;
 }
 
 /** In a table typed by hand, `DMA` beside `dma` is more often a slip than two cores. */
@@ -91,24 +100,4 @@ function lookAlikes(cores: string[], rows: ImportedFlow[]): Problem[] {
 function skipReason({ from, to, amount }: ImportedFlow): string | undefined {
   if (from === to) return `runs from ${from} to itself, and so needs no network`;
   return Number(amount) === 0 ? 'has no bandwidth' : undefined;
-}
-
-function specOf(files: string[], cores: string[], flows: ImportedFlow[], assumedUnit?: string): string {
-  const document = new Document({
-    name: basename(files[0], extname(files[0])).slice(0, 100),
-    cores: new Map(cores.map((core) => [core, {}])),
-    flows: flows.map(({ from, to, amount, unit }) => ({
-      from,
-      to,
-      bandwidth: `${Number(amount)} ${unit ?? assumedUnit}`,
-    })),
-  });
-  const list = document.get('flows');
-  for (const flow of isSeq(list) ? list.items : []) {
-    if (isMap(flow)) flow.flow = true;
-  }
-  const origin = ` Imported from ${files.join(', ')}: ${counted(cores.length, 'core')}, ${counted(flows.length, 'flow')}.`;
-  document.commentBefore =
-    origin + (assumedUnit ? `\n Bandwidths without a unit were assumed to be in ${assumedUnit}.` : '');
-  return document.toString({ lineWidth: 0 });
 }

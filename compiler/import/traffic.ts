@@ -12,17 +12,22 @@ export interface ImportedFlow {
   location: SourceLocation;
 }
 
-/** What one file says of an application. */
+/** What some files say of an application. */
 export interface Imported {
   cores: string[];
   flows: ImportedFlow[];
+  /** Keys for the cores' entries in the spec. */
+  coreSettings?: Map<string, Record<string, unknown>>;
+  floorplan?: Record<string, unknown>;
+  /** What the importer had to assume. */
+  notes?: string[];
 }
 
 export interface Importer {
   format: string;
   recognises(source: SourceText): boolean;
-  /** Adds each mistake to `problems`, and reads on. */
-  read(source: SourceText, problems: Problem[]): Imported;
+  /** Reads all the files of its format, adding each mistake to `problems`. */
+  read(sources: SourceText[], problems: Problem[]): Imported[];
 }
 
 /** Files number their cores; a name that starts with a letter reads better in the spec and in the ports. */

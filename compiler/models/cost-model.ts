@@ -1,3 +1,5 @@
+import type { Origin } from '../design/types.js';
+
 export interface Cost {
   areaUm2: number;
   /** Power drawn whatever the traffic. */
@@ -31,8 +33,10 @@ export interface CostModel {
   link(shape: LinkShape): Cost;
   /** The pipeline stages that a link needs to meet the clock. */
   stages(shape: LinkShape): number;
-  /** The side, in micrometres, of the square array that takes so many wires through a die. */
-  viaArraySide(wires: number): number;
+  /** The square array that takes so many wires through a die. */
+  viaArray(wires: number): { widthUm: number; pitchUm: number; heightVariationUm: number };
+  /** Where its figures come from, for the report. */
+  origins?: Origin[];
 }
 
 export function wattsOf({ staticWatts, joulesPerBit }: Cost, bitsPerSecond: number): number {

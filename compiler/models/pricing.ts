@@ -3,7 +3,7 @@ import { centreOf, manhattan, rectOf } from '../design/geometry.js';
 import type { Block, Design, Link, Point, Router, ViaArray } from '../design/types.js';
 import { bitsFor } from '../rtl/expr.js';
 import { byName, groupBy, lookUp, maxOf, sumOf } from '../support/collections.js';
-import type { LinkShape, RouterShape } from './cost-model.js';
+import type { CostModel, LinkShape, RouterShape } from './cost-model.js';
 
 /** Reads the shapes that a cost model prices off a routed design. */
 export class DesignShapes {
@@ -35,6 +35,11 @@ export class DesignShapes {
       bufferBeats: sumOf(inputs, (link) => link.vcs * link.bufferBeats),
       dataBits: this.design.dataBits,
     };
+  }
+
+  /** A router is a square, a whole number of micrometres across. */
+  routerSide(router: Router, costs: CostModel): number {
+    return Math.max(1, Math.ceil(Math.sqrt(costs.router(this.router(router)).areaUm2)));
   }
 
   /** Data, and beside it `last` and a label on each lane, and `valid` and `ready` for each virtual channel. */

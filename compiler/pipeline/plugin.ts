@@ -6,7 +6,8 @@ import type { CostModel } from '../models/cost-model.js';
 import type { Circuit } from '../rtl/circuit.js';
 import type { Random } from '../search/random.js';
 import type { Task } from '../search/workers.js';
-import type { Spec, SpecScope } from '../spec/schema.js';
+import type { Spec } from '../spec/schema.js';
+import type { SpecScope } from '../spec/scope.js';
 
 export const STAGES = [
   'memory',

@@ -21,12 +21,16 @@ const SANE_RANGE: Record<Dimension, [number, number]> = {
   length: [1e-3, 1e7],
   area: [1e-6, 1e14],
   power: [1e-15, 1e6],
+  temperature: [1, 1000],
+  'thermal resistance': [1e-6, 1e6],
+  conductivity: [1e-9, 1],
+  time: [1e-15, 1e6],
 };
 
 /** A number with a unit, read into bit/s, Hz, um, um2 or W. */
 export function quantity(
   dimension: Dimension,
-  { allowZero = false } = {},
+  { allowZero = false, allowNegative = false } = {},
 ): z.ZodType<number, string | number> {
   const example = exampleOf(dimension);
   const [least, most] = SANE_RANGE[dimension];
@@ -37,10 +41,11 @@ export function quantity(
     const parsed = text === 0 ? { value: 0 } : parseQuantity(String(text), dimension);
     if (!('value' in parsed)) return reject(context, { code: 'spec/bad-quantity', ...parsed });
     const { value } = parsed;
-    if ((value >= least && value <= most) || (value === 0 && allowZero)) return value;
+    const size = allowNegative ? Math.abs(value) : value;
+    if ((size >= least && size <= most) || (value === 0 && allowZero)) return value;
     const bounds = `${formatQuantity(least, dimension)} and ${formatQuantity(most, dimension)}`;
     const rule =
-      value > 0 ? `must lie between ${bounds}` : allowZero ? 'cannot be negative' : 'must be above zero';
+      size > 0 ? `must lie between ${bounds}` : allowZero ? 'cannot be negative' : 'must be above zero';
     const remedy = `write, for example, ${example}`;
     return reject(context, {
       code: 'spec/out-of-range',
@@ -98,3 +103,14 @@ export const point = z.strictObject({
   x: quantity('length', { allowZero: true }),
   y: quantity('length', { allowZero: true }),
 });
+
+export const weight = z.number().min(0).max(1e6);
+
+export function someAboveZero(weights: Record<string, number>, context: z.RefinementCtx): void {
+  if (Object.values(weights).some((value) => value > 0)) return;
+  reject(context, {
+    code: 'spec/out-of-range',
+    message: 'all the weights are zero',
+    remedy: 'raise at least one',
+  });
+}

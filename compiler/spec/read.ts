@@ -6,7 +6,9 @@ import { isRecord } from '../support/collections.js';
 import type { SourceText } from '../text/source.js';
 import { validate } from './issues.js';
 import { Override } from './overrides.js';
-import { type Spec, type SpecScope, specSchema } from './schema.js';
+import { type Spec, specSchema } from './schema.js';
+import type { SpecScope } from './scope.js';
+import { withTechnologyInline } from './technology-file.js';
 import { YamlFile } from './yaml.js';
 
 export interface LoadedSpec {
@@ -30,15 +32,19 @@ export function readSpec(
 ): LoadedSpec {
   const file = new YamlFile(source);
   const overrides = settings.map((text) => new Override(text));
-  const data = overrides.reduce<unknown>((changed, override) => override.applyTo(changed), file.data ?? {});
+  const overridden = overrides.reduce<unknown>(
+    (changed, override) => override.applyTo(changed),
+    file.data ?? {},
+  );
   const locate = (problem: Problem): Problem => {
     const { path, atKey } = problem;
     if (!path || problem.location) return problem;
-    const overridden = overrides.map((override) => override.locate(path, atKey)).findLast(Boolean);
-    return { ...problem, location: overridden ?? file.locate(path, atKey) };
+    const inOverride = overrides.map((override) => override.locate(path, atKey)).findLast(Boolean);
+    return { ...problem, location: inOverride ?? file.locate(path, atKey) };
   };
 
   const problems = [...file.problems];
+  const data = withTechnologyInline(overridden, source.file, problems);
   const check = <T>(schema: z.ZodType<T>, value: unknown, path: SpecPath): T | undefined => {
     const result = validate(schema, value, path);
     for (const problem of result.problems ?? []) problems.push(problem);
@@ -72,10 +78,11 @@ function asRecord(value: unknown): Record<string, unknown> {
 }
 
 // Taken from the unchecked data, so that references are checked even when other parts are wrong.
-function scopeOf({ cores, stack }: Record<string, unknown>, registry: Registry): SpecScope {
+function scopeOf({ cores, stack, floorplan }: Record<string, unknown>, registry: Registry): SpecScope {
   const { layers = 1 } = asRecord(stack);
   return {
     cores: isRecord(cores) ? new Set(Object.keys(cores)) : undefined,
+    pads: new Set(Object.keys(asRecord(asRecord(floorplan).pads))),
     layers: typeof layers === 'number' && layers >= 1 ? layers : undefined,
     targets: new Set(registry.targets.keys()),
   };

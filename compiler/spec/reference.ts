@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { profileChanges } from '../models/technology/schema.js';
 import type { Registry } from '../pipeline/registry.js';
 import { renderTemplate } from '../render/templates.js';
 import { isRecord } from '../support/collections.js';
@@ -36,6 +37,7 @@ export function renderSpecReference({ topologies, passes }: Registry): string {
       ...method,
       keys: rowsOf(method.options?.({}), ''),
     })),
+    profileKeys: rowsOf(profileChanges, ''),
     passKeys: [...passes.values()].flatMap(({ name, options }) => rowsOf(options, `passes.${name}.`)),
   });
 }

@@ -1,29 +1,19 @@
 import { z } from 'zod';
-import { counted } from '../diagnostics/wording.js';
-import { name, nameAmong, namedEntries, point, quantity, reject, section } from './fields.js';
-
-export const MAX_LAYERS = 16;
-
-/** What a spec's values may refer to. Whatever is left out is not checked, as for an editor's schema. */
-export interface SpecScope {
-  cores?: ReadonlySet<string>;
-  layers?: number;
-  targets?: ReadonlySet<string>;
-}
-
-export function layerIn({ layers = MAX_LAYERS }: SpecScope): z.ZodType<number, number> {
-  return z
-    .int()
-    .min(0)
-    .superRefine((layer, context) => {
-      if (layer < layers) return;
-      reject(context, {
-        code: 'spec/unknown-layer',
-        message: `there is no layer ${layer} in a stack of ${counted(layers, 'layer')}`,
-        remedy: `layers count from 0: use at most ${layers - 1}, or raise stack.layers`,
-      });
-    });
-}
+import { technologyField } from '../models/technology/resolve.js';
+import { WIRE_STYLES } from '../models/technology/wire.js';
+import {
+  name,
+  nameAmong,
+  namedEntries,
+  point,
+  quantity,
+  reject,
+  section,
+  someAboveZero,
+  weight,
+} from './fields.js';
+import { floorplanSchema, stackSchema, thermalSchema } from './physical-schema.js';
+import { layerIn, type SpecScope } from './scope.js';
 
 function coreSchema(scope: SpecScope) {
   const core = z.strictObject({
@@ -125,17 +115,6 @@ function flowSchema(scope: SpecScope) {
   });
 }
 
-const weight = z.number().min(0).max(1e6);
-
-function someAboveZero(weights: Record<string, number>, context: z.RefinementCtx): void {
-  if (Object.values(weights).some((value) => value > 0)) return;
-  reject(context, {
-    code: 'spec/out-of-range',
-    message: 'all the weights are zero',
-    remedy: 'raise at least one',
-  });
-}
-
 const objective = z
   .union([
     z.enum(['power', 'area', 'latency']).transform((goal) => ({ power: 0, area: 0, latency: 0, [goal]: 1 })),
@@ -144,37 +123,6 @@ const objective = z
       .superRefine(someAboveZero),
   ])
   .meta({ title: 'power, area, latency or a map of weights' });
-
-const stack = z.strictObject({
-  layers: z
-    .int()
-    .min(1)
-    .max(MAX_LAYERS)
-    .default(1)
-    .describe('Dies in the stack. Layer 0 is next to the heat sink.'),
-  max_vertical_links: z
-    .int()
-    .min(0)
-    .optional()
-    .describe('Most one-way links across each pair of neighbouring layers.'),
-  area_tolerance: z
-    .number()
-    .min(0)
-    .max(MAX_LAYERS)
-    .optional()
-    .describe("How far a layer's core area may be from the mean, as a fraction; 0.1 if left out."),
-});
-
-const floorplan = z.strictObject({
-  weights: section(
-    z
-      .strictObject({
-        area: weight.default(1).describe("Weight of the outline's area."),
-        wire: weight.default(1).describe('Weight of the distance that traffic travels.'),
-      })
-      .superRefine(someAboveZero),
-  ),
-});
 
 const network = z.strictObject({
   data_width: z
@@ -211,6 +159,13 @@ const network = z.strictObject({
     .literal([1, 2])
     .default(1)
     .describe('Cycles through a router. With 2, its outputs are registered too, for a faster clock.'),
+  wire_share: z
+    .number()
+    .min(0.05)
+    .max(1)
+    .default(0.5)
+    .describe('Share of the clock period that a wire may take; the rest is for logic.'),
+  wire_style: z.enum(WIRE_STYLES).default('single').describe('How the wires of links are laid out.'),
   topology: z
     .union([z.string().transform((method) => ({ method })), z.looseObject({ method: z.string() })])
     .meta({ title: "a method's name, or a map with a method key" })
@@ -244,17 +199,21 @@ export function specSchema(scope: SpecScope = {}) {
       .describe("The network's clock; the target's default if left out."),
     target: nameAmong('target', scope.targets)
       .prefault('generic')
-      .describe('The technology whose cost model steers the search.'),
+      .describe('The target whose cost model steers the search.'),
+    technology: technologyField
+      .prefault('65nm')
+      .describe('The [process](technology.md): `90nm`, `70nm`, `65nm`, `45nm`, or a profile of your own.'),
     objective: objective
       .prefault('power')
       .describe('What to minimise: `power`, `area`, `latency`, or a map of weights for them.'),
-    stack: section(stack),
+    stack: section(stackSchema(scope)),
     cores: cores.describe('The cores, by name.'),
     flows: z
       .preprocess((written) => written ?? [], z.array(flowSchema(scope)))
       .prefault([])
       .describe('The traffic between the cores.'),
-    floorplan: section(floorplan),
+    floorplan: section(floorplanSchema(scope)),
+    thermal: section(thermalSchema),
     network: section(network),
     reset: section(reset),
     passes: section(z.record(z.string(), z.unknown())).describe(

@@ -39,7 +39,7 @@ function bandwidthUnits(): Record<string, number> {
   return units;
 }
 
-// Base units: bit/s, Hz, um, um2, W, s.
+// Base units: bit/s, Hz, um, um2, W, K, K/W, W/(um K), s.
 const DIMENSIONS = {
   bandwidth: { example: '400 MB/s', units: bandwidthUnits(), shown: ['B/s', 'kB/s', 'MB/s', 'GB/s', 'TB/s'] },
   frequency: {
@@ -50,11 +50,25 @@ const DIMENSIONS = {
   length: { example: '1.2 mm', units: { nm: 1e-3, um: 1, mm: 1e3, cm: 1e4 }, shown: ['um', 'mm'] },
   area: { example: '2 mm2', units: { um2: 1, mm2: 1e6, cm2: 1e8 }, shown: ['um2', 'mm2'] },
   power: { example: '120 mW', units: { nW: 1e-9, uW: 1e-6, mW: 1e-3, W: 1 }, shown: ['uW', 'mW', 'W'] },
+  temperature: { example: '45 C', units: { K: 1, C: 1, '°C': 1 }, shown: ['K'] },
+  'thermal resistance': { example: '0.5 K/W', units: { 'K/W': 1, 'C/W': 1, '°C/W': 1 }, shown: ['K/W'] },
+  conductivity: {
+    example: '130 W/mK',
+    units: { 'W/mK': 1e-6, 'W/m/K': 1e-6, 'W/(mK)': 1e-6 },
+    shown: ['W/mK'],
+  },
+  time: {
+    example: '20 ns',
+    units: { ps: 1e-12, ns: 1e-9, us: 1e-6, ms: 1e-3, s: 1 },
+    shown: ['ps', 'ns', 'us', 'ms', 's'],
+  },
 } satisfies Record<string, DimensionTable>;
 
 export type Dimension = keyof typeof DIMENSIONS;
 
 export type Parsed = { value: number } | { message: string; remedy: string };
+
+export const ZERO_CELSIUS = 273.15;
 
 const NUMBER = /^[+-]?(?:\d[\d_]*(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?/i;
 
@@ -83,8 +97,9 @@ export function parseQuantity(text: string, dimension: Dimension): Parsed {
   }
   const scale = parseUnit(unit, dimension);
   if (!('value' in scale)) return scale;
+  const zero = dimension === 'temperature' && unit.endsWith('C') ? ZERO_CELSIUS : 0;
   // Fifteen digits shed the rounding of the product, so that 1.1 mm is exactly 1100 um.
-  const value = Number((Number(digits.replaceAll('_', '')) * scale.value).toPrecision(15));
+  const value = Number((Number(digits.replaceAll('_', '')) * scale.value + zero).toPrecision(15));
   return Number.isFinite(value) ? { value } : { message: `"${text}" is too large`, remedy };
 }
 
@@ -119,6 +134,7 @@ export function parseUnit(text: string, dimension: Dimension): Parsed {
 /** Writes a value given in the base unit, to three digits, in the unit that suits it. */
 export function formatQuantity(value: number, dimension: Dimension): string {
   const { units, shown }: DimensionTable = DIMENSIONS[dimension];
+  if (dimension === 'temperature') return `${(value - ZERO_CELSIUS).toFixed(1)} C`;
   const unit = shown.findLast((name) => units[name] <= Math.abs(value)) ?? shown[0];
   const scaled = value / units[unit];
   return `${scaled >= 1000 ? Math.round(scaled) : Number(scaled.toPrecision(3))} ${unit}`;

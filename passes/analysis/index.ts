@@ -1,6 +1,8 @@
 import {
   DesignShapes,
   definePlugin,
+  geometry,
+  heatOf,
   latencyOf,
   maxOf,
   type PassContext,
@@ -14,43 +16,60 @@ function analyse(context: PassContext): void {
   const shapes = new DesignShapes(context.design);
   measureCost(context, shapes);
   measureRoutes(context, shapes);
+  measureDie(context);
 }
 
 function measureCost({ design, costs, measure }: PassContext, shapes: DesignShapes): void {
   const { channels } = shapes;
-  const routers = design.routers.map((router) => {
+  let area = 0;
+  for (const router of design.routers) {
     const cost = costs.router(shapes.router(router));
-    return {
-      area: cost.areaUm2,
-      watts: wattsOf(
-        cost,
-        sumOf(channels.linksInto(router.name), (link) => channels.loadOf(link)),
-      ),
-    };
-  });
-  const links = design.links.map((link) => {
-    const wires = costs.link(shapes.link(link));
+    router.watts = wattsOf(
+      cost,
+      sumOf(channels.linksInto(router.name), (link) => channels.loadOf(link)),
+    );
+    area += cost.areaUm2;
+  }
+  for (const link of design.links) {
+    const shape = shapes.link(link);
+    const wires = costs.link(shape);
     const stage = costs.router(stageShape(design.dataBits, shapes.lanesOf(link), link.vcs));
-    const load = channels.loadOf(link);
-    return {
-      area: wires.areaUm2 + link.stages * stage.areaUm2,
-      watts: wattsOf(wires, load) + link.stages * wattsOf(stage, load),
-    };
-  });
-  const routerWatts = sumOf(routers, ({ watts }) => watts);
-  const linkWatts = sumOf(links, ({ watts }) => watts);
+    link.lengthUm = shape.lengthUm;
+    link.watts = wattsOf(wires, channels.loadOf(link)) + link.stages * wattsOf(stage, channels.loadOf(link));
+    area += wires.areaUm2 + link.stages * stage.areaUm2;
+  }
+  const routerWatts = sumOf(design.routers, ({ watts = 0 }) => watts);
+  const linkWatts = sumOf(design.links, ({ watts = 0 }) => watts);
   measure('networkWatts', routerWatts + linkWatts, 'estimated');
   measure('routerWatts', routerWatts, 'estimated');
   measure('linkWatts', linkWatts, 'estimated');
-  measure(
-    'networkAreaUm2',
-    sumOf([...routers, ...links], ({ area }) => area),
-    'estimated',
-  );
-  measure('outlineAreaUm2', (design.outline?.width ?? 0) * (design.outline?.height ?? 0), 'estimated');
+  measure('networkAreaUm2', area, 'estimated');
   measure(
     'linkLengthUm',
-    sumOf(design.links, (link) => shapes.link(link).lengthUm),
+    sumOf(design.links, ({ lengthUm = 0 }) => lengthUm),
+    'estimated',
+  );
+}
+
+function measureDie({ design, spec, measure }: PassContext): void {
+  const { width, height } = geometry.outlineOf(design);
+  const blocks = geometry.blocksOf(design);
+  const covered = sumOf(blocks.map(geometry.rectOf), (rect) => rect.width * rect.height);
+  measure('outlineAreaUm2', width * height, 'estimated');
+  measure('unusedArea', 1 - covered / (width * height * design.layers), 'estimated');
+  if (design.viaArrays.length > 0)
+    measure(
+      'viaHeightVariationUm',
+      maxOf(design.viaArrays, (via) => via.heightVariationUm),
+      'estimated',
+    );
+
+  const heat = heatOf(design, spec.thermal);
+  for (const block of [...design.cores, ...design.routers])
+    block.kelvin = Number(heat.meanOver(geometry.rectOf(block), block.layer).toFixed(3));
+  measure(
+    'peakKelvin',
+    maxOf(blocks, ({ kelvin = 0 }) => kelvin),
     'estimated',
   );
 }
@@ -77,7 +96,7 @@ export const analysisPlugin = definePlugin({
   passes: [
     {
       name: 'analysis',
-      description: 'Works out power, area, hops and latency',
+      description: 'Works out power, area, temperature, hops and latency',
       stage: 'analysis',
       needs: ['pipelining'],
       provides: ['analysis'],

@@ -11,7 +11,7 @@ function emitHdl(context: PassContext): void {
 }
 
 function emitReport({ design, spec, files }: PassContext): void {
-  const pictures = layerPictures(design);
+  const pictures = layerPictures(design, spec.thermal);
   for (const [layer, picture] of pictures.entries()) files.set(`floorplan/layer${layer}.svg`, picture);
   files.set('report.html', renderReport(design, spec.description ?? '', pictures));
 }

@@ -4,20 +4,55 @@ import {
   type Design,
   DesignShapes,
   geometry,
+  heatOf,
   type Link,
   lookUp,
   type Point,
   range,
   renderTemplate,
+  type Spec,
   wording,
 } from '../../compiler/index.js';
 
-const PICTURE_SIZE = 720;
+const PICTURE_SIZE = 560;
+const HEAT_CELLS = 36;
+/** From cold to hot, in even steps of lightness. */
+const HEAT_COLOURS = [
+  [255, 250, 220],
+  [253, 200, 100],
+  [240, 110, 40],
+  [180, 30, 50],
+  [80, 10, 70],
+];
 
-/** An SVG picture of each layer: its cores, routers, via arrays, and links drawn by load. */
-export function layerPictures(design: Design): string[] {
+/** An SVG picture of each layer: its cores, routers, via arrays and links by load, and beside them its temperatures. */
+export function layerPictures(design: Design, thermal: Spec['thermal']): string[] {
   const drawing = new Drawing(design);
-  return range(design.layers).map((layer) => renderTemplate('report/layer.svg', drawing.view(layer)));
+  const field = heatOf(design, thermal);
+  const grids = range(design.layers).map((layer) => field.cells(layer, HEAT_CELLS, HEAT_CELLS));
+  const coldest = Math.min(...grids.flat(2));
+  const hottest = Math.max(...grids.flat(2));
+  const legend = {
+    colours: range(HEAT_COLOURS.length).map((step) => colourAt(step / (HEAT_COLOURS.length - 1))),
+    coldest: wording.formatQuantity(coldest, 'temperature'),
+    hottest: wording.formatQuantity(hottest, 'temperature'),
+  };
+  // A stack that is even to within a tenth of a degree should look even.
+  const colourOf = (kelvin: number): string =>
+    colourAt((kelvin - coldest) / Math.max(0.1, hottest - coldest));
+  return grids.map((grid, layer) => {
+    const heat = { ...legend, cells: HEAT_CELLS, rows: grid.toReversed().map((row) => row.map(colourOf)) };
+    return renderTemplate('report/layer.svg', { ...drawing.view(layer), layer, heat });
+  });
+}
+
+function colourAt(share: number): string {
+  const position = share * (HEAT_COLOURS.length - 1);
+  const below = Math.min(HEAT_COLOURS.length - 2, Math.floor(position));
+  const channels = HEAT_COLOURS[below].map(
+    (from, index) => from + (position - below) * (HEAT_COLOURS[below + 1][index] - from),
+  );
+  return `#${channels.map((value) => Math.round(value).toString(16).padStart(2, '0')).join('')}`;
 }
 
 function rounded(value: number): number {
@@ -57,6 +92,7 @@ class Drawing {
       routers: boxes(routers),
       vias: boxes(viaArrays),
       landings: viaArrays.filter((via) => via.layer === layer + 1).map((via) => this.box(via)),
+      pads: layer === 0 ? this.design.pads.map((pad) => ({ name: pad.name, ...this.at(pad) })) : [],
       links: links.flatMap((link) => this.line(link, layer)),
     };
   }
@@ -70,7 +106,17 @@ class Drawing {
     const width = rounded(rect.width * this.scale);
     const height = rounded(rect.height * this.scale);
     const fontSize = rounded(Math.min(13, height / 3, (1.5 * width) / block.name.length));
-    return { name: block.name, ...this.at({ x: rect.x, y: rect.y + rect.height }), width, height, fontSize };
+    const title = block.kelvin
+      ? `${block.name}: ${wording.formatQuantity(block.kelvin, 'temperature')}`
+      : block.name;
+    return {
+      name: block.name,
+      title,
+      ...this.at({ x: rect.x, y: rect.y + rect.height }),
+      width,
+      height,
+      fontSize,
+    };
   }
 
   /** The part of a link that lies on this layer, if any. */

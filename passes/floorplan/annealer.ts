@@ -1,25 +1,19 @@
-import {
-  type Annealable,
-  anneal,
-  geometry,
-  maxOf,
-  Random,
-  type Rect,
-  range,
-  sumOf,
-  typicalRise,
-} from '../../compiler/index.js';
-import { Forest } from './forest.js';
-import { type Layout, Packer } from './packer.js';
-import { naturalSize, type PlanProblem } from './problem.js';
+import { type Annealable, anneal, geometry, Random, range, sumOf } from '../../compiler/index.js';
+import { Arrangement } from './arrangement.js';
+import { HotSpots } from './hot-spots.js';
+import { type Layout, rectIn } from './packer.js';
+import { countedArea, leastArea, type Plan, type PlanProblem, type Size, stretched } from './problem.js';
 import { WireLength } from './wires.js';
 
-export interface Plan {
-  cost: number;
-  rects: Rect[];
-}
-
-const MOST_OUTLINE_ASPECT = 2;
+/** Between rounds, pads and the thermal estimate catch up with the outline. */
+const ROUNDS = 16;
+/** In units of one block's share of the cost. */
+const TEMPERATURES = { start: 0.4, end: 0.012 };
+/** The most that one move is taken to save on wires and heat, in the same units. */
+const GREATEST_SAVING = 1;
+/** Likewise for a side of the outline, as a share of it times the number of blocks. */
+const GREATEST_SHRINKING = 4;
+const OVERFLOW_WEIGHT = 4;
 
 export const ANNEAL_TASK = { module: import.meta.url, run: annealFloorplan };
 
@@ -34,203 +28,155 @@ export function annealFloorplan({
 }): Plan {
   const random = new Random(seed);
   const state = new FloorplanState(problem, random);
-  if (!state.canMove) return { cost: state.cost(), rects: rectsOf(state.best) };
-  const scale = typicalRise(state, random);
-  const cost = anneal(state, { moves, startTemperature: 0.2 * scale, endTemperature: 0.002 * scale }, random);
-  return { cost, rects: rectsOf(state.best) };
+  const temperatureAt = (round: number): number =>
+    state.blockShare * TEMPERATURES.start * (TEMPERATURES.end / TEMPERATURES.start) ** (round / ROUNDS);
+  for (let round = 0; round < ROUNDS && state.canMove; round++) {
+    state.refresh();
+    anneal(
+      state,
+      {
+        moves: Math.ceil(moves / ROUNDS),
+        startTemperature: temperatureAt(round),
+        endTemperature: temperatureAt(round + 1),
+      },
+      random,
+    );
+  }
+  return state.bestPlan();
 }
 
-function rectsOf({ x, y, width, height }: Layout): Rect[] {
-  return range(x.length).map((block) => ({
-    x: x[block],
-    y: y[block],
-    width: width[block],
-    height: height[block],
-  }));
-}
-
-function copyLayout(from: Layout, to: Layout): void {
-  to.x.set(from.x);
-  to.y.set(from.y);
-  to.width.set(from.width);
-  to.height.set(from.height);
-}
-
-/** All layers at once, since they share one outline and their nets. A move changes one layer. */
+/** Prices an arrangement: its outline, its wires and its hot spots, each relative to what is typical for the problem. */
 class FloorplanState implements Annealable {
-  readonly best: Layout;
+  readonly blockShare: number;
   private readonly problem: PlanProblem;
-  private readonly layout: Layout;
-  private readonly kept: Layout;
-  private readonly forest: Forest;
-  private readonly packer: Packer;
+  private readonly arrangement: Arrangement;
   private readonly wires: WireLength;
-  private readonly movable: number[];
-  private readonly movableOn: number[][];
-  private readonly rights: Float64Array;
-  private readonly tops: Float64Array;
-  private readonly moved: Int32Array;
-  private movedCount = 0;
-  private layer = 0;
-  private readonly areaScale: number;
+  private hotSpots?: HotSpots;
+  private readonly area: number;
   private readonly wireScale: number;
+  private heatScale = 0;
+  /** What wires and heat cost, as kept and as tried. */
+  private inner = 0;
+  private trialInner = 0;
+  private isPriced = false;
+  private mostOutlineCost = Infinity;
+  /** The least outline that one move is taken to reach from the kept one. */
+  private readonly floor: Size = { width: 0, height: 0 };
+  private best: { layout: Layout; cost: number; fits: boolean };
 
   constructor(problem: PlanProblem, random: Random) {
-    const { blocks, layers, nets, weights } = problem;
+    const { nets, weights, outline, blocks } = problem;
     this.problem = problem;
-    this.layout = {
-      x: Float64Array.from(blocks, ({ position }) => position?.x ?? 0),
-      y: Float64Array.from(blocks, ({ position }) => position?.y ?? 0),
-      width: Float64Array.from(blocks, ({ shape }) => naturalSize(shape).width),
-      height: Float64Array.from(blocks, ({ shape }) => naturalSize(shape).height),
-    };
-    this.kept = structuredClone(this.layout);
-    this.best = structuredClone(this.layout);
-    this.movable = range(blocks.length).filter((block) => !blocks[block].position);
-    this.movableOn = range(layers).map((layer) =>
-      this.movable.filter((block) => blocks[block].layer === layer),
-    );
-    const rects = rectsOf(this.layout);
-    const fixedOn = (layer: number): Rect[] =>
-      rects.filter((_, block) => blocks[block].position && blocks[block].layer === layer);
-    this.packer = new Packer(
-      this.layout,
-      range(layers).map((layer) => fixedOn(layer).sort((a, b) => a.y - b.y)),
-    );
-    this.forest = new Forest(blocks.length, layers);
-    this.wires = new WireLength(nets, this.layout);
-    this.rights = new Float64Array(layers);
-    this.tops = new Float64Array(layers);
-    this.moved = Int32Array.from(range(blocks.length));
-
-    const areaOn = (layer: number): number =>
-      sumOf(blocks, (block) => (block.layer === layer ? geometry.areaOf(block.shape) : 0));
-    const area = maxOf(range(layers), areaOn);
-    this.areaScale = weights.area / area;
+    this.area = leastArea(problem);
+    this.arrangement = new Arrangement(problem, outline?.width ?? Math.sqrt(this.area), random);
+    this.wires = new WireLength(weights.wire > 0 ? nets : [], this.arrangement.layout);
     // Two random points of a square are two thirds of its side apart.
-    this.wireScale = weights.wire / (sumOf(nets, ({ weight }) => weight) * Math.sqrt(area) * (2 / 3) || 1);
-    this.startInRows(Math.sqrt(area), random);
-  }
-
-  get canMove(): boolean {
-    return this.movable.length > 0;
-  }
-
-  cost(): number {
-    return (
-      this.outlineCost(this.rights[this.layer], this.tops[this.layer]) + this.wireScale * this.wires.total
-    );
-  }
-
-  move(random: Random): number {
-    const block = random.pick(this.movable);
-    this.layer = this.problem.blocks[block].layer;
-    const other = random.pick(this.movableOn[this.layer]);
-    const kind = random.next();
-    if (kind < 0.25 || other === block) this.reshape(block, other, random);
-    else if (kind < 0.7) this.forest.swap(block, other);
-    else {
-      this.forest.remove(block, 1 + random.below(2));
-      this.forest.insert(block, other, 1 + random.below(2));
-    }
-    this.packer.pack(this.forest, this.layer);
-    this.findMoved();
-    const wire = this.wireScale > 0 ? this.wires.reprice(this.moved, this.movedCount) : 0;
-    return this.outlineCost(this.packer.right, this.packer.top) + this.wireScale * wire;
-  }
-
-  commit(): void {
-    this.forest.commit();
-    this.wires.commit();
-    this.rights[this.layer] = this.packer.right;
-    this.tops[this.layer] = this.packer.top;
-    this.copyMoved(this.layout, this.kept);
-  }
-
-  undo(): void {
-    this.forest.undo();
-    this.copyMoved(this.kept, this.layout);
-  }
-
-  saveBest(): void {
-    copyLayout(this.layout, this.best);
-  }
-
-  private startInRows(side: number, random: Random): void {
-    for (const [layer, blocks] of this.movableOn.entries()) {
-      let rowStart = this.forest.anchorOf(layer);
-      let last = rowStart;
-      let filled = 0;
-      for (const block of random.shuffled(blocks)) {
-        const startsRow = filled > 0 && filled + this.layout.width[block] / 2 > side;
-        this.forest.insert(block, startsRow ? rowStart : last, startsRow ? 2 : 1);
-        if (startsRow || filled === 0) rowStart = block;
-        filled = (startsRow ? 0 : filled) + this.layout.width[block];
-        last = block;
-      }
-      this.packer.pack(this.forest, layer);
-      this.rights[layer] = this.packer.right;
-      this.tops[layer] = this.packer.top;
-    }
-    this.forest.commit();
-    this.wires.reprice(this.moved, this.moved.length);
-    this.wires.commit();
-    copyLayout(this.layout, this.kept);
+    this.wireScale =
+      weights.wire / (sumOf(nets, ({ weight }) => weight) * Math.sqrt(this.area) * (2 / 3) || 1);
+    this.blockShare = (weights.area + weights.wire + weights.thermal) / 2 / blocks.length;
+    if (weights.thermal > 0) this.heatScale = weights.thermal / this.referenceExcess();
+    this.best = { layout: structuredClone(this.arrangement.layout), cost: Infinity, fits: false };
+    this.refresh();
     this.saveBest();
   }
 
-  /** Turns a hard block. A soft one takes a new width: a random one, or one that lines it up with another block. */
-  private reshape(block: number, other: number, random: Random): void {
-    const { shape } = this.problem.blocks[block];
-    const { width, height } = this.layout;
-    if (shape.kind === 'hard') {
-      if (shape.rotate) [width[block], height[block]] = [height[block], width[block]];
-      return;
-    }
-    const wanted = random.pick([
-      width[other],
-      shape.area / height[other],
-      width[block] * (0.8 + 0.45 * random.next()),
-    ]);
-    const narrowest = Math.sqrt(shape.area / shape.maxAspect);
-    width[block] = Math.min(Math.max(wanted, narrowest), shape.area / narrowest);
-    height[block] = shape.area / width[block];
+  get canMove(): boolean {
+    return this.arrangement.movable.length > 0;
   }
 
-  private findMoved(): void {
-    const { layout, kept, moved } = this;
-    let count = 0;
-    for (const block of this.movableOn[this.layer]) {
-      const isSame =
-        layout.x[block] === kept.x[block] &&
-        layout.y[block] === kept.y[block] &&
-        layout.width[block] === kept.width[block];
-      if (!isSame) moved[count++] = block;
-    }
-    this.movedCount = count;
+  refresh(): void {
+    const { problem, arrangement } = this;
+    const die = problem.outline ?? arrangement.keptExtent();
+    this.wires.reset(problem.scalePads ? stretched(problem.pads, die) : problem.pads);
+    if (this.heatScale > 0) this.hotSpots = new HotSpots(problem, die, arrangement.layout);
+    this.inner = this.innerCost(this.wires.total);
   }
 
-  private copyMoved(from: Layout, to: Layout): void {
-    for (let index = 0; index < this.movedCount; index++) {
-      const block = this.moved[index];
-      to.x[block] = from.x[block];
-      to.y[block] = from.y[block];
-      to.width[block] = from.width[block];
-      to.height[block] = from.height[block];
-    }
+  cost(): number {
+    return this.outlineCost(this.arrangement.keptExtent()) + this.inner;
   }
 
-  /** The shared outline's area, given the extent of the present layer. A sliver counts as the least sound die round it. */
-  private outlineCost(layerRight: number, layerTop: number): number {
-    let right = layerRight;
-    let top = layerTop;
-    for (let layer = 0; layer < this.rights.length; layer++) {
-      if (layer === this.layer) continue;
-      right = Math.max(right, this.rights[layer]);
-      top = Math.max(top, this.tops[layer]);
-    }
+  move(random: Random, limit: number): number {
+    const { arrangement } = this;
+    // Most moves spoil the outline so much that wires and heat, and even the rest of the packing, need not be looked at.
+    this.mostOutlineCost = limit - this.inner + GREATEST_SAVING * this.blockShare;
+    const outer = arrangement.move(random, this.isTooLarge) ? this.outlineCost(arrangement.extent) : Infinity;
+    this.isPriced = outer <= this.mostOutlineCost;
+    if (!this.isPriced) return Infinity;
+    const { moved, movedCount, kept, layout } = arrangement;
+    this.hotSpots?.shift(moved, movedCount, kept, layout);
+    this.trialInner = this.innerCost(this.wires.reprice(moved, movedCount));
+    return outer + this.trialInner;
+  }
+
+  commit(): void {
+    this.arrangement.commit();
+    this.wires.commit();
+    this.inner = this.trialInner;
+    const share = Math.max(0, 1 - GREATEST_SHRINKING / this.problem.blocks.length);
+    this.floor.width = share * this.arrangement.extent.width;
+    this.floor.height = share * this.arrangement.extent.height;
+  }
+
+  undo(): void {
+    const { moved, movedCount, kept, layout } = this.arrangement;
+    if (this.isPriced) this.hotSpots?.shift(moved, movedCount, layout, kept);
+    this.arrangement.undo();
+    if (this.isPriced) this.wires.follow(moved, movedCount);
+  }
+
+  /** A plan that fits a fixed outline beats any that does not. */
+  saveBest(): void {
+    const { best } = this;
+    const cost = this.cost();
+    const fits = this.overflowOf(this.arrangement.keptExtent()) === 0;
+    if (fits === best.fits ? cost >= best.cost : best.fits) return;
+    for (const key of ['x', 'y', 'width', 'height'] as const)
+      best.layout[key].set(this.arrangement.layout[key]);
+    best.cost = cost;
+    best.fits = fits;
+  }
+
+  bestPlan(): Plan {
+    const { layout, cost, fits } = this.best;
+    return {
+      cost: fits ? cost : cost + 1e9,
+      rects: range(layout.x.length).map((block) => rectIn(layout, block)),
+    };
+  }
+
+  /** The same for every chain, so that their costs compare: the excess of one fixed random arrangement. */
+  private referenceExcess(): number {
+    const side = Math.sqrt(this.area);
+    const plain = new Arrangement(this.problem, side, new Random(0));
+    return Math.max(1e-9, new HotSpots(this.problem, plain.keptExtent(), plain.layout).excess(plain.layout));
+  }
+
+  private readonly isTooLarge = (width: number, height: number): boolean =>
+    this.outlineCost({
+      width: Math.max(width, this.floor.width),
+      height: Math.max(height, this.floor.height),
+    }) > this.mostOutlineCost;
+
+  private innerCost(wireLength: number): number {
     return (
-      this.areaScale * Math.max(right, top / MOST_OUTLINE_ASPECT) * Math.max(top, right / MOST_OUTLINE_ASPECT)
+      this.wireScale * wireLength + this.heatScale * (this.hotSpots?.excess(this.arrangement.layout) ?? 0)
     );
+  }
+
+  private outlineCost(extent: Size): number {
+    const { weights, outline, maxAspect, blocks } = this.problem;
+    if (!outline) return (weights.area * countedArea(extent.width, extent.height, maxAspect)) / this.area;
+    // Packing tightly inside a fixed outline still leaves room for the routers.
+    const used = (0.2 * weights.area * extent.width * extent.height) / this.area;
+    return used + OVERFLOW_WEIGHT * this.blockShare * blocks.length * this.overflowOf(extent);
+  }
+
+  private overflowOf({ width, height }: Size): number {
+    const { outline } = this.problem;
+    if (!outline) return 0;
+    const beyond = (length: number, limit: number): number =>
+      length > limit + geometry.TOUCHING / 2 ? length / limit - 1 : 0;
+    return beyond(width, outline.width) + beyond(height, outline.height);
   }
 }

@@ -1,55 +1,90 @@
 import {
-  type Core,
-  type Design,
+  type Block,
+  definePass,
   definePlugin,
   geometry,
   leastBy,
   NocsmithError,
   type PassContext,
   type Problem,
-  type Rect,
   range,
+  z,
 } from '../../compiler/index.js';
 import { ANNEAL_TASK } from './annealer.js';
-import { naturalSize, problemOf } from './problem.js';
+import { DENSE_TASK, isPurePacking } from './dense-packing.js';
+import { impossibilities, overflow } from './feasibility.js';
+import { type Plan, type PlanProblem, problemOf, stretched } from './problem.js';
+import { replanningProblem } from './replan.js';
 import { layOutTiles } from './tiles.js';
 
 const CHAINS = 2;
-const MOVES_PER_BLOCK = { fast: 500, normal: 4000, high: 40_000 };
-/** Each move repacks a layer, so large designs get fewer moves for each block. */
-const MOST_STEPS = { fast: 1e7, normal: 1e8, high: 2e9 };
+/** Each move repacks a layer, so beyond some size it is the steps that bound the work. */
+const ANNEALING = {
+  fast: { movesPerBlock: 600, mostSteps: 1.5e7 },
+  normal: { movesPerBlock: 3000, mostSteps: 1.2e8 },
+  high: { movesPerBlock: 60_000, mostSteps: 2e9 },
+};
+const PACKING = {
+  fast: { packingsPerBlock: 4, mostSteps: 1e8 },
+  normal: { packingsPerBlock: 200, mostSteps: 5e8 },
+  high: { packingsPerBlock: 30_000, mostSteps: 8e9 },
+};
+/** So few blocks leave the skyline too little choice, and annealing is quick. */
+const MOST_BLOCKS_TO_ANNEAL_TOO = 20;
 
-async function planFloor(context: PassContext): Promise<void> {
-  const { design, spec, effort, random } = context;
-  const clashes = pinClashes(design);
-  if (clashes.length > 0) throw new NocsmithError('unmet', clashes);
-  const problem = problemOf(design, spec.floorplan.weights);
-  const stepsPerMove = (design.cores.length + problem.nets.length) / design.layers;
-  const moves = Math.ceil(
-    Math.min(MOVES_PER_BLOCK[effort] * design.cores.length, MOST_STEPS[effort] / stepsPerMove),
-  );
-  const chains = range(CHAINS).map(() => ({ problem, moves, seed: random.seed() }));
-  const plans = await context.parallel(ANNEAL_TASK, chains, moves * stepsPerMove);
-  const { rects } = leastBy(plans, ({ cost }) => cost);
-  for (const [index, core] of design.cores.entries()) core.rect = rects[index];
-  design.outline = geometry.outlineAround(design.cores);
+function refuse(problems: Problem[]): void {
+  if (problems.length > 0) throw new NocsmithError('unmet', problems);
 }
 
-function pinClashes({ cores }: Design): Problem[] {
-  const pinnedRect = ({ pinned, shape }: Core): Rect[] =>
-    pinned.position ? [{ ...pinned.position, ...naturalSize(shape) }] : [];
-  const pinned = cores.flatMap((core) => pinnedRect(core).map((rect) => ({ core, rect })));
-  return pinned.flatMap(({ core, rect }, index) =>
-    pinned
-      .slice(0, index)
-      .filter((other) => other.core.layer === core.layer && geometry.overlaps(rect, other.rect))
-      .map((other) => ({
-        code: 'limit/pinned-overlap',
-        message: `cores ${other.core.name} and ${core.name} are pinned to positions that overlap on layer ${core.layer}`,
-        remedy: 'move one, or pin them to different layers',
-        path: ['cores', core.name, 'position'],
-      })),
-  );
+async function planFloor(context: PassContext): Promise<void> {
+  const { design, spec } = context;
+  refuse(impossibilities(design));
+  const problem = problemOf(design, spec);
+  const isPacking = isPurePacking(problem);
+  const plans = isPacking ? await pack(context, problem) : [];
+  if (!isPacking || problem.blocks.length <= MOST_BLOCKS_TO_ANNEAL_TOO)
+    plans.push(...(await annealChains(context, problem)));
+  const { rects } = leastBy(plans, ({ cost }) => cost);
+  for (const [index, core] of design.cores.entries()) core.rect = rects[index];
+  settleOutline(context);
+}
+
+async function replan(context: PassContext, { displacement }: { displacement: number }): Promise<void> {
+  const { design } = context;
+  const problem = replanningProblem(context, displacement);
+  if (!problem) return;
+  const { rects } = leastBy(await annealChains(context, problem), ({ cost }) => cost);
+  const { outline } = design.limits;
+  const extent = geometry.outlineAround(rects.map((rect) => ({ rect })));
+  // Placement may yet find room in the plan as it is, and otherwise says what is missing.
+  if (outline && (extent.width > outline.width || extent.height > outline.height)) return;
+  for (const [index, block] of [...design.cores, ...design.routers].entries()) block.rect = rects[index];
+  settleOutline(context, [...design.cores, ...design.routers]);
+}
+
+function pack({ effort, random, parallel }: PassContext, problem: PlanProblem): Promise<Plan[]> {
+  const { packingsPerBlock, mostSteps } = PACKING[effort];
+  const stepsPerPacking =
+    (problem.blocks.length / problem.layers) * (problem.blocks.length / problem.layers + 60);
+  const packings = Math.ceil(Math.min(packingsPerBlock * problem.blocks.length, mostSteps / stepsPerPacking));
+  const chains = range(CHAINS).map(() => ({ problem, packings, seed: random.seed() }));
+  return parallel(DENSE_TASK, chains, (packings * stepsPerPacking) / 8);
+}
+
+function annealChains({ effort, random, parallel }: PassContext, problem: PlanProblem): Promise<Plan[]> {
+  const { movesPerBlock, mostSteps } = ANNEALING[effort];
+  const stepsPerMove = (problem.blocks.length / problem.layers + 10) * (problem.weights.thermal > 0 ? 3 : 1);
+  const moves = Math.ceil(Math.min(movesPerBlock * problem.blocks.length, mostSteps / stepsPerMove));
+  const chains = range(CHAINS).map(() => ({ problem, moves, seed: random.seed() }));
+  return parallel(ANNEAL_TASK, chains, 2 * moves * stepsPerMove);
+}
+
+function settleOutline({ design, spec: { floorplan } }: PassContext, placed: Block[] = design.cores): void {
+  refuse(overflow(design));
+  design.outline = design.limits.outline ? geometry.outlineOf(design) : geometry.outlineAround(placed);
+  if (!floorplan.scale_pads || floorplan.outline) return;
+  const places = stretched(Object.values(floorplan.pads), design.outline);
+  design.pads = Object.keys(floorplan.pads).map((name, index) => ({ name, ...places[index] }));
 }
 
 export const floorplanPlugin = definePlugin({
@@ -57,13 +92,28 @@ export const floorplanPlugin = definePlugin({
   passes: [
     {
       name: 'floorplan',
-      description: 'Places the cores of all layers within one outline, for least area and wire',
+      description: 'Places the cores of all layers within one outline, for least area, wire and heat',
       stage: 'floorplan',
       needs: ['layers'],
       provides: ['floorplan'],
       invalidates: ['placement'],
       run: planFloor,
     },
+    definePass({
+      name: 'replan',
+      description: 'Plans cores and routers together, where the routers are too large to slip in between',
+      stage: 'placement',
+      options: z.strictObject({
+        displacement: z
+          .number()
+          .min(0)
+          .default(1)
+          .describe('Weight of keeping each core where it was; 1 counts as much as an average link.'),
+      }),
+      needs: ['floorplan', 'links'],
+      invalidates: ['placement'],
+      run: replan,
+    }),
     {
       name: 'tiles',
       description: 'Places the cores of a mesh on their tiles',
@@ -71,7 +121,10 @@ export const floorplanPlugin = definePlugin({
       needs: ['tiles'],
       provides: ['floorplan'],
       invalidates: ['placement'],
-      run: layOutTiles,
+      run: (context) => {
+        layOutTiles(context);
+        settleOutline(context);
+      },
     },
   ],
 });

@@ -1,7 +1,8 @@
 import { geometry, type Rect } from '../../compiler/index.js';
 import { type Forest, NONE } from './forest.js';
 
-const { TOUCHING } = geometry;
+/** Skyline ends closer than this are one. */
+const FLUSH = geometry.TOUCHING / 4;
 
 /** Every block's corner and size. */
 export interface Layout {
@@ -9,6 +10,10 @@ export interface Layout {
   y: Float64Array;
   width: Float64Array;
   height: Float64Array;
+}
+
+export function rectIn({ x, y, width, height }: Layout, block: number): Rect {
+  return { x: x[block], y: y[block], width: width[block], height: height[block] };
 }
 
 /** Turns a layer's tree into positions, in linear time, by keeping the skyline as a linked list of block tops. */
@@ -36,7 +41,8 @@ export class Packer {
     this.skylineEnd[segments - 1] = Infinity;
   }
 
-  pack(forest: Forest, layer: number): void {
+  /** Gives up, and says so, as soon as the extent so far `isTooLarge`. */
+  pack(forest: Forest, layer: number, isTooLarge: (right: number, top: number) => boolean): boolean {
     const { next, previous, pending, skylineEnd } = this;
     const head = skylineEnd.length - 2;
     const obstacles = this.obstacles[layer];
@@ -49,7 +55,7 @@ export class Packer {
     let before = head;
     let block = forest.childOf(forest.anchorOf(layer), 1);
     while (block !== NONE) {
-      this.place(block, before, obstacles);
+      if (this.place(block, before, obstacles) && isTooLarge(this.right, this.top)) return false;
       if (forest.childOf(block, 2) !== NONE) pending[waiting++] = block;
       before = block;
       block = forest.childOf(block, 1);
@@ -58,20 +64,21 @@ export class Packer {
       before = previous[below];
       block = forest.childOf(below, 2);
     }
+    return true;
   }
 
-  /** Drops a block onto the skyline, just right of the segment `before`. */
-  private place(block: number, before: number, obstacles: Rect[]): void {
+  /** Drops a block onto the skyline, just right of the segment `before`. Tells whether the extent grew. */
+  private place(block: number, before: number, obstacles: Rect[]): boolean {
     const { next, skylineEnd, skylineTop, layout } = this;
     const x = skylineEnd[before];
     const right = x + layout.width[block];
     let segment = next[before];
     let y = skylineTop[segment];
-    while (skylineEnd[segment] < right - TOUCHING / 4) {
+    while (skylineEnd[segment] < right - FLUSH) {
       segment = next[segment];
       if (skylineTop[segment] > y) y = skylineTop[segment];
     }
-    if (skylineEnd[segment] <= right + TOUCHING / 4) segment = next[segment];
+    if (skylineEnd[segment] <= right + FLUSH) segment = next[segment];
     if (obstacles.length > 0)
       y = liftClear({ x, y, width: layout.width[block], height: layout.height[block] }, obstacles);
     layout.x[block] = x;
@@ -81,7 +88,9 @@ export class Packer {
     next[before] = block;
     next[block] = segment;
     this.previous[block] = before;
+    if (right <= this.right && skylineTop[block] <= this.top) return false;
     this.extendTo(right, skylineTop[block]);
+    return true;
   }
 
   private extendTo(right: number, top: number): void {

@@ -1,5 +1,4 @@
 import { type Core, geometry, groupBy, maxOf, type PassContext, range, sumOf } from '../../compiler/index.js';
-import { naturalSize } from './problem.js';
 
 type Tiled = { tile?: [number, number, number] };
 
@@ -34,12 +33,11 @@ export function layOutTiles({ design, costs, spec }: PassContext): void {
     const [column, row] = tileOf(router);
     router.site = { x: columns[column] + channel / 2, y: rows[row] + Math.max(channel, typicalHeight) / 2 };
   }
-  design.outline = geometry.outlineAround(design.cores);
 }
 
 /** Blocks that may turn all lie flat, which keeps rows and columns even. */
 function sizeOnTile({ shape }: Core): { width: number; height: number } {
-  const { width, height } = naturalSize(shape);
+  const { width, height } = geometry.naturalSize(shape);
   return shape.kind === 'hard' && shape.rotate && height > width
     ? { width: height, height: width }
     : { width, height };

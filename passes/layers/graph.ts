@@ -5,6 +5,8 @@ export const UNPINNED = -1;
 /** An undirected weighted graph of cores, or of clusters of them, in compressed rows. */
 export interface Graph {
   area: Float64Array;
+  /** What it costs for each layer that the vertex is from the heat sink. */
+  heat: Float64Array;
   /** A layer, or `UNPINNED`. */
   pin: Int32Array;
   /** Vertex `v` has the edges from `firstEdge[v]` up to `firstEdge[v + 1]`. */
@@ -15,7 +17,10 @@ export interface Graph {
 
 export type Edge = [from: number, to: number, weight: number];
 
-export function buildGraph(area: ArrayLike<number>, pin: ArrayLike<number>, edges: Iterable<Edge>): Graph {
+export function buildGraph(
+  { area, heat, pin }: Record<'area' | 'heat' | 'pin', ArrayLike<number>>,
+  edges: Iterable<Edge>,
+): Graph {
   const rows = range(area.length).map(() => new Map<number, number>());
   for (const [from, to, weight] of edges) {
     if (from === to) continue;
@@ -30,24 +35,47 @@ export function buildGraph(area: ArrayLike<number>, pin: ArrayLike<number>, edge
     neighbour.set([...row.keys()], firstEdge[vertex]);
     weight.set([...row.values()], firstEdge[vertex]);
   }
-  return { area: Float64Array.from(area), pin: Int32Array.from(pin), firstEdge, neighbour, weight };
+  return {
+    area: Float64Array.from(area),
+    heat: Float64Array.from(heat),
+    pin: Int32Array.from(pin),
+    firstEdge,
+    neighbour,
+    weight,
+  };
+}
+
+/** Each edge once, with its ends renumbered; an edge is left out if an end has no new number. */
+export function edgesOf(
+  { area, firstEdge, neighbour, weight }: Graph,
+  renumber: (vertex: number) => number | undefined = Number,
+): Edge[] {
+  const edges: Edge[] = [];
+  for (let vertex = 0; vertex < area.length; vertex++) {
+    const from = renumber(vertex);
+    for (let edge = firstEdge[vertex]; edge < firstEdge[vertex + 1]; edge++) {
+      const to = neighbour[edge] > vertex ? renumber(neighbour[edge]) : undefined;
+      if (from !== undefined && to !== undefined) edges.push([from, to, weight[edge]]);
+    }
+  }
+  return edges;
 }
 
 /** Joins the vertices that share a cluster number; the numbers must count from 0. */
 export function contract(graph: Graph, clusterOf: Int32Array): Graph {
   const count = clusterOf.reduce((most, cluster) => Math.max(most, cluster + 1), 0);
   const area = new Float64Array(count);
+  const heat = new Float64Array(count);
   const pin = new Int32Array(count).fill(UNPINNED);
-  const edges: Edge[] = [];
   for (const [vertex, cluster] of clusterOf.entries()) {
     area[cluster] += graph.area[vertex];
+    heat[cluster] += graph.heat[vertex];
     pin[cluster] = Math.max(pin[cluster], graph.pin[vertex]);
-    for (let edge = graph.firstEdge[vertex]; edge < graph.firstEdge[vertex + 1]; edge++) {
-      if (graph.neighbour[edge] > vertex)
-        edges.push([cluster, clusterOf[graph.neighbour[edge]], graph.weight[edge]]);
-    }
   }
-  return buildGraph(area, pin, edges);
+  return buildGraph(
+    { area, heat, pin },
+    edgesOf(graph, (vertex) => clusterOf[vertex]),
+  );
 }
 
 /** Pairs each vertex with its most strongly tied free neighbour, on the same layer if `layerOf` is given. */

@@ -11,7 +11,7 @@ export interface Assignment {
   layerOf: Int32Array;
   /** Area outside the bounds, over all layers. */
   imbalance: number;
-  /** Traffic times the layers that it crosses. */
+  /** Traffic times the layers that it crosses, and heat times its distance from the sink. */
   cost: number;
 }
 
@@ -51,7 +51,7 @@ export class Refiner {
       this.tellNeighbours(vertex, layer, 1);
     }
     for (const [vertex, layer] of layerOf.entries())
-      this.cost += this.costOn[vertex * this.layers + layer] / 2;
+      this.cost += this.costOn[vertex * this.layers + layer] / 2 + graph.heat[vertex] * layer;
     for (const [layer, area] of this.layerArea.entries()) this.imbalance += this.excess(layer, area);
   }
 
@@ -120,7 +120,8 @@ export class Refiner {
 
   private rise(vertex: number, to: number): number {
     const row = vertex * this.layers;
-    return this.costOn[row + to] - this.costOn[row + this.layerOf[vertex]];
+    const from = this.layerOf[vertex];
+    return this.costOn[row + to] - this.costOn[row + from] + this.graph.heat[vertex] * (to - from);
   }
 
   private excess(layer: number, area: number): number {

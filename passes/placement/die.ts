@@ -17,10 +17,11 @@ export interface RoomPrices {
   area: number;
 }
 
+type Size = Pick<Rect, 'width' | 'height'>;
 type Axis = 'x' | 'y';
-const SIZE_ALONG = { x: 'width', y: 'height' } as const;
+export const SIZE_ALONG = { x: 'width', y: 'height' } as const;
 const NEAREST_PIECES = 8;
-const MOST_SPOTS = 32;
+const SPOTS_PER_PIECE = 5;
 
 interface Option {
   rect: Rect;
@@ -34,38 +35,22 @@ interface Option {
 export class Die {
   private readonly pieces: Piece[];
   private readonly prices: RoomPrices;
-  private readonly extent: { width: number; height: number };
+  private readonly extent: Size;
+  private readonly outline?: Size;
 
-  constructor(pieces: Piece[], prices: RoomPrices) {
+  /** `pieces` grows with each insertion. */
+  constructor(pieces: Piece[], prices: RoomPrices, outline?: Size) {
     this.pieces = pieces;
     this.prices = prices;
-    this.extent = {
-      width: maxOf(pieces, ({ rect }) => rect.x + rect.width),
-      height: maxOf(pieces, ({ rect }) => rect.y + rect.height),
-    };
+    this.outline = outline;
+    this.extent = geometry.outlineAround(pieces);
   }
 
-  /** Adds `piece`, whose rectangle comes in at its ideal place and leaves at its real one. */
-  insert(piece: Piece, pulls: Pull[]): void {
-    const spots = this.spotsFor(piece)
-      .map((corner) => ({ ...piece.rect, ...corner }))
-      .map((rect) => ({ rect, wire: pullCost(geometry.centreOf(rect), pulls) }))
-      .sort((a, b) => a.wire - b.wire);
-    // Beside the die there is always room.
-    const outside = { ...piece.rect, x: this.extent.width, y: Math.max(0, piece.rect.y) };
-    let best: Option = {
-      rect: outside,
-      axis: 'x',
-      pushed: new Map(),
-      cost: pullCost(geometry.centreOf(outside), pulls),
-    };
-    best.cost += this.growthCost(outside, 'x', best.pushed);
-    for (const { rect, wire } of spots.slice(0, MOST_SPOTS)) {
-      for (const axis of ['x', 'y'] as const) {
-        const option = this.makeRoom({ ...piece, rect }, axis, best.cost - wire);
-        if (option) best = { ...option, cost: option.cost + wire };
-      }
-    }
+  /** Adds `piece`, whose rectangle comes in at its ideal place and leaves at its real one. Tells whether there was room. */
+  insert(piece: Piece, pulls: Pull[]): boolean {
+    // Only a crowded fixed outline makes it worth looking beyond the nearest pieces.
+    const best = this.bestOption(piece, pulls, NEAREST_PIECES) ?? this.bestOption(piece, pulls, Infinity);
+    if (!best) return false;
     Object.assign(piece.rect, best.rect);
     for (const [other, coordinate] of best.pushed) other.rect[best.axis] = coordinate;
     this.pieces.push(piece);
@@ -73,17 +58,37 @@ export class Die {
       this.extent.width = Math.max(this.extent.width, rect.x + rect.width);
       this.extent.height = Math.max(this.extent.height, rect.y + rect.height);
     }
+    return true;
+  }
+
+  private bestOption(piece: Piece, pulls: Pull[], neighbours: number): Option | undefined {
+    const priced = (corner: Point): { rect: Rect; wire: number } => {
+      const rect = { ...piece.rect, ...corner };
+      return { rect, wire: pullCost(geometry.centreOf(rect), pulls) };
+    };
+    const near = this.spotsFor(piece, neighbours)
+      .map(priced)
+      .sort((a, b) => a.wire - b.wire);
+    const besideDie = priced({ x: this.extent.width, y: Math.max(0, piece.rect.y) });
+    let best: Option | undefined;
+    for (const { rect, wire } of [...near.slice(0, SPOTS_PER_PIECE * neighbours), besideDie]) {
+      for (const axis of ['x', 'y'] as const) {
+        const option = this.makeRoom({ ...piece, rect }, axis, (best?.cost ?? Infinity) - wire);
+        if (option) best = { ...option, cost: option.cost + wire };
+      }
+    }
+    return best;
   }
 
   /** Corners for the piece: its ideal one, and those against the sides of the pieces nearest to it. */
-  private spotsFor(piece: Piece): Point[] {
+  private spotsFor(piece: Piece, neighbours: number): Point[] {
     const { x, y, width, height } = piece.rect;
     const gapTo = ({ rect }: Piece): number =>
       Math.max(0, rect.x - x - width, x - rect.x - rect.width) +
       Math.max(0, rect.y - y - height, y - rect.y - rect.height);
     const near = this.pieces.filter((other) => sharesLayer(piece, other)).sort((a, b) => gapTo(a) - gapTo(b));
     const spots = [{ x, y }];
-    for (const { rect } of near.slice(0, NEAREST_PIECES)) {
+    for (const { rect } of near.slice(0, neighbours)) {
       const alongX = [Math.max(rect.x, Math.min(x, rect.x + rect.width - width)), rect.x];
       const alongY = [Math.max(rect.y, Math.min(y, rect.y + rect.height - height)), rect.y];
       for (const side of [rect.x - width, rect.x, rect.x + rect.width])
@@ -91,12 +96,18 @@ export class Die {
       for (const side of [rect.y - height, rect.y, rect.y + rect.height])
         spots.push(...alongX.map((at) => ({ x: at, y: side })));
     }
-    const onDie = spots.map((spot) => ({ x: Math.max(0, spot.x), y: Math.max(0, spot.y) }));
+    const within = (at: number, room = Infinity): number => Math.max(0, Math.min(at, room));
+    const { outline } = this;
+    const onDie = spots.map((spot) => ({
+      x: within(spot.x, outline && outline.width - width),
+      y: within(spot.y, outline && outline.height - height),
+    }));
     return [...new Map(onDie.map((spot) => [`${spot.x} ${spot.y}`, spot])).values()];
   }
 
   /** Pushes whatever is in the way along `axis`, and so on down the line. Gives up once that costs `budget` or more. */
   private makeRoom(piece: Piece, axis: Axis, budget: number): Option | undefined {
+    if (budget <= 0) return undefined;
     const size = SIZE_ALONG[axis];
     const pushed = new Map<Piece, number>();
     const pushers = [piece];
@@ -132,10 +143,15 @@ export class Die {
     };
     const size = SIZE_ALONG[axis];
     grown[size] = maxOf(pushed, ([other, coordinate]) => coordinate + other.rect[size], grown[size]);
+    if (this.outline)
+      return Math.max(grown.width - this.outline.width, grown.height - this.outline.height) >
+        geometry.TOUCHING
+        ? Infinity
+        : 0;
     return this.prices.area * (grown.width * grown.height - width * height);
   }
 }
 
-function sharesLayer(a: Piece, b: Piece): boolean {
+export function sharesLayer(a: Piece, b: Piece): boolean {
   return a.lowest <= b.highest && b.lowest <= a.highest;
 }

@@ -5,15 +5,19 @@ import {
   geometry,
   type Link,
   lookUp,
+  maxOf,
+  NocsmithError,
   type PassContext,
   type Point,
   type Rect,
   type Router,
   range,
   sumOf,
+  wording,
 } from '../../compiler/index.js';
-import { Die, type RoomPrices } from './die.js';
+import { Die, type Piece, type RoomPrices } from './die.js';
 import { idealCentres, type Pull, wattsPerUm } from './sites.js';
+import { squeeze } from './squeeze.js';
 
 const LEAST_SIDE_UM = 1;
 
@@ -24,36 +28,57 @@ export class Placer {
   private readonly nodes: Map<string, Block>;
   private readonly weights: Map<Link, number>;
   private readonly ideal: Map<string, Point>;
+  private readonly sides: Map<Router, number>;
+  private readonly pieces: Piece[];
   private readonly die: Die;
 
   /** `displacement` weighs pushing a block aside against the wire that it saves. */
   constructor(context: PassContext, displacement: number) {
-    const { design } = context;
+    const { design, costs } = context;
     design.viaArrays = [];
-    for (const router of design.routers) router.rect = undefined;
     this.context = context;
     this.shapes = new DesignShapes(design);
     this.nodes = byName<Block>([...design.cores, ...design.routers]);
     this.weights = new Map(design.links.map((link) => [link, wattsPerUm(context, this.shapes, link)]));
+    this.sides = new Map(design.routers.map((router) => [router, this.shapes.routerSide(router, costs)]));
+    for (const [router, side] of this.sides) {
+      if (router.rect?.width !== side) router.rect = undefined;
+    }
+    const fixed = new Set<Block>(design.cores.filter(({ pinned }) => pinned.position));
+    this.pieces = [...this.nodes.values()].flatMap((node) =>
+      node.rect ? { rect: node.rect, lowest: node.layer, highest: node.layer, isFixed: fixed.has(node) } : [],
+    );
     this.ideal = idealCentres(design, (router, centreOf) => this.pullsOn(router, centreOf));
-    const cores = design.cores.map((core) => ({
-      rect: geometry.rectOf(core),
-      lowest: core.layer,
-      highest: core.layer,
-      isFixed: core.pinned.position !== undefined,
-    }));
-    this.die = new Die(cores, this.roomPrices(displacement));
+    this.die = new Die(this.pieces, this.roomPrices(displacement), design.limits.outline);
   }
 
   placeAll(): void {
-    const { design, costs } = this.context;
-    const areas = new Map(
-      design.routers.map((router) => [router, costs.router(this.shapes.router(router)).areaUm2]),
-    );
-    for (const [router, area] of [...areas].sort(([, a], [, b]) => b - a))
-      this.placeRouter(router, Math.sqrt(area));
-    for (const link of design.links) this.placeVias(link);
-    design.outline = geometry.outlineAround(geometry.blocksOf(design));
+    const { design } = this.context;
+    const waiting = [...this.sides].filter(([{ rect }]) => !rect);
+    for (const [router, side] of waiting.sort(([, a], [, b]) => b - a)) this.placeRouter(router, side);
+    const layerOf = (node: string): number => lookUp(this.nodes, node).layer;
+    const vertical = design.links.filter(({ from, to }) => layerOf(from) !== layerOf(to));
+    // Arrays of one type polish to one height.
+    const alike = design.limits.oneWayVerticalLinks
+      ? maxOf(vertical, (link) => this.shapes.wiresOf(link))
+      : 0;
+    for (const link of vertical) this.placeVias(link, Math.max(alike, this.shapes.wiresOf(link)));
+    if (!design.limits.outline && !design.routers.some(({ site }) => site)) {
+      squeeze(this.pieces, 'x');
+      squeeze(this.pieces, 'y');
+    }
+    this.settleOutline();
+  }
+
+  private settleOutline(): void {
+    const { design, spec } = this.context;
+    const before = design.outline;
+    design.outline = geometry.outlineOf(design);
+    if (!spec.floorplan.scale_pads || !before) return;
+    for (const pad of design.pads) {
+      pad.x *= design.outline.width / before.width;
+      pad.y *= design.outline.height / before.height;
+    }
   }
 
   private centreOf(node: string): Point {
@@ -81,31 +106,53 @@ export class Placer {
     };
   }
 
+  private insert(what: string, piece: Piece, pulls: Pull[]): void {
+    if (this.die.insert(piece, pulls)) return;
+    throw new NocsmithError('unmet', {
+      code: 'limit/outline',
+      message: `the cores fit in the outline, but leave no room on layer ${piece.highest} for ${what}, ${wording.formatQuantity(piece.rect.width, 'length')} square`,
+      remedy: 'enlarge floorplan.outline, or pin fewer positions',
+      path: ['floorplan', 'outline'],
+    });
+  }
+
   private placeRouter(router: Router, side: number): void {
     const pulls = this.pullsOn(router.name, (node) => this.centreOf(node));
     const held = router.site && [{ ...router.site, weight: 10 * sumOf(pulls, ({ weight }) => weight) || 1 }];
     router.rect = squareAround(lookUp(this.ideal, router.name), side);
-    this.die.insert(
+    this.insert(
+      `router ${router.name}`,
       { rect: router.rect, lowest: router.layer, highest: router.layer, isFixed: false },
       held ?? pulls,
     );
   }
 
   /** Dies are stacked face to back, so a link takes room on every layer that it joins or passes but the lowest. */
-  private placeVias(link: Link): void {
+  private placeVias(link: Link, wires: number): void {
     const { design, costs } = this.context;
     const [lower, upper] = [link.from, link.to]
       .map((node) => lookUp(this.nodes, node))
       .sort((a, b) => a.layer - b.layer);
-    if (lower.layer === upper.layer) return;
     const weight = lookUp(this.weights, link);
     const pulls = [lower, upper].map(({ name }) => ({ ...this.centreOf(name), weight }));
     const middle = { x: (pulls[0].x + pulls[1].x) / 2, y: (pulls[0].y + pulls[1].y) / 2 };
     // The arrays of one link share a rectangle, so that they stay in line when they are pushed.
-    const rect = squareAround(middle, costs.viaArraySide(this.shapes.wiresOf(link)));
-    this.die.insert({ rect, lowest: lower.layer + 1, highest: upper.layer, isFixed: false }, pulls);
+    const { widthUm, pitchUm, heightVariationUm } = costs.viaArray(wires);
+    const rect = squareAround(middle, widthUm);
+    this.insert(
+      `the via array of link ${link.name}`,
+      { rect, lowest: lower.layer + 1, highest: upper.layer, isFixed: false },
+      pulls,
+    );
     for (const layer of range(upper.layer + 1).slice(lower.layer + 1)) {
-      design.viaArrays.push({ name: `${link.name}_via${layer}`, link: link.name, layer, rect });
+      design.viaArrays.push({
+        name: `${link.name}_via${layer}`,
+        link: link.name,
+        layer,
+        rect,
+        pitchUm,
+        heightVariationUm,
+      });
     }
   }
 }

@@ -91,3 +91,45 @@ describe('CSV', () => {
     expect(design.cores.map(({ name }) => name)).toEqual(['null', 'a: b', '1e3', 'true']);
   });
 });
+
+describe('Bookshelf', () => {
+  const sourcesWith = (change = (text) => text) =>
+    ['nets', 'pl', 'blocks'].map(
+      (kind) => new SourceText(`tiny.${kind}`, change(fixture(`import/tiny.${kind}`))),
+    );
+
+  it('gives hard, soft and fixed blocks, pads, nets, and flows for the nets', async () => {
+    const { specText } = importTraffic(sourcesWith());
+    const { cores, flows, floorplan } = parse(specText);
+    expect(cores).toEqual({
+      alu: { width: '400 um', height: '200 um' },
+      rom: { width: '100 um', height: '300 um', position: { x: '0 um', y: '0 um' } },
+      glue: { area: '40000 um2', max_aspect: 4 },
+    });
+    expect(flows.map(Object.values)).toEqual([
+      ['alu', 'rom', '2 MB/s'],
+      ['glue', 'alu', '1 MB/s'],
+    ]);
+    expect([floorplan.pads, floorplan.nets[0]]).toEqual([
+      { clk_pad: { x: '500 um', y: '250 um' } },
+      { pins: ['clk_pad', 'alu', 'rom'] },
+    ]);
+    const { pads, outline } = await designOf(specText);
+    expect(pads).toEqual([
+      { name: 'clk_pad', x: expect.closeTo(outline.width), y: expect.closeTo(outline.height) },
+    ]);
+  });
+
+  it.each([
+    ['glue O', 'glu O', /no block or terminal named "glu"/],
+    ['NetDegree : 3', 'NetDegree : 4', /should have 4 pins/],
+    ['NumNets : 3', 'NumNets : 9', /NumNets is 9, but there are 3/],
+    ['(400, 200)', '(300, 100)', /alu is neither a rectangle/],
+  ])('refuses %s changed to %s', (right, wrong, message) => {
+    expect(() => importTraffic(sourcesWith((text) => text.replace(right, wrong)))).toThrow(message);
+  });
+
+  it('asks for the .blocks file', () => {
+    expect(() => importTraffic(sourcesWith().slice(0, 2))).toThrow(/need their .blocks file/);
+  });
+});

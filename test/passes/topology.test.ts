@@ -80,7 +80,7 @@ describe('rip-up', () => {
     );
     expect([kind, message]).toEqual([
       'unmet',
-      expect.stringMatching(/flows c\d_to_c\d.*max_vertical_links is 1/),
+      expect.stringMatching(/max_vertical_links is 1, and flows \(c0_to_c1, .*\) run between them both ways/),
     ]);
   });
 });

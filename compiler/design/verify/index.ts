@@ -2,7 +2,7 @@ import type { Problem } from '../../diagnostics/problem.js';
 import { deadlockProblems } from '../deadlock.js';
 import type { Design } from '../types.js';
 import { limitProblems } from './limits.js';
-import { checkGeometry, checkLayers } from './physical.js';
+import { checkGeometry, checkLayers, checkVias } from './physical.js';
 import { checkFlows, checkLinks, checkNames, checkRoutes } from './structure.js';
 
 const RULES: Record<string, (design: Design) => Iterable<string>> = {
@@ -11,6 +11,7 @@ const RULES: Record<string, (design: Design) => Iterable<string>> = {
   'design/layers': checkLayers,
   'design/geometry': checkGeometry,
   'design/links': checkLinks,
+  'design/vias': checkVias,
   'design/routes': checkRoutes,
 };
 

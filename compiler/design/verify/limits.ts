@@ -14,6 +14,7 @@ export function limitProblems(design: Design): Problem[] {
   return [
     ...routerPorts(design, channels),
     ...verticalLinks(design, channels),
+    ...(design.limits.oneWayVerticalLinks ? oneWayRule(design) : []),
     ...hopLimits(design),
     ...(holds('links') ? laneCapacity(design, channels) : []),
   ];
@@ -60,6 +61,23 @@ function* verticalLinks(design: Design, channels: ChannelMap): Iterable<Problem>
       path: ['stack', 'max_vertical_links'],
     };
   }
+}
+
+function* oneWayRule({ cores, routers, links }: Design): Iterable<Problem> {
+  const nodes = byName([...cores, ...routers]);
+  const joined = new Set(links.map(({ from, to }) => `${from}\n${to}`));
+  const faults = links.flatMap(({ name, from, to }) => {
+    const rise = lookUp(nodes, to).layer - lookUp(nodes, from).layer;
+    if (Math.abs(rise) > 1) return `${name} skips a layer`;
+    return rise > 0 && joined.has(`${to}\n${from}`) ? `${from} and ${to} are joined both ways` : [];
+  });
+  if (faults.length === 0) return;
+  yield {
+    code: 'limit/one-way-vertical-links',
+    message: `stack.one_way_vertical_links is not kept: ${listOf(faults)}`,
+    remedy: 'turn the rule off, or let "topology: auto" keep it',
+    path: ['stack', 'one_way_vertical_links'],
+  };
 }
 
 function* hopLimits(design: Design): Iterable<Problem> {

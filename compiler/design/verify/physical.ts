@@ -1,4 +1,4 @@
-import { groupBy } from '../../support/collections.js';
+import { byName, groupBy } from '../../support/collections.js';
 import { areaOf, blocksOf, overlaps, rectOf, TOUCHING } from '../geometry.js';
 import type { Block, Core, Design, Rect } from '../types.js';
 import { isIndex } from './structure.js';
@@ -26,6 +26,23 @@ export function* checkGeometry(design: Design): Iterable<string> {
       yield `${block.name} lies outside the outline`;
   }
   for (const layer of groupBy(blocks, (block) => block.layer).values()) yield* findOverlaps(layer);
+}
+
+/** A vertical link has one array on each layer that it joins or passes but the lowest, all in line. */
+export function* checkVias(design: Design): Iterable<string> {
+  if (!design.facts.includes('placement')) return;
+  const nodes = byName<Block>([...design.cores, ...design.routers]);
+  const arraysOf = groupBy(design.viaArrays, ({ link }) => link);
+  for (const { name, from, to } of design.links) {
+    const [lower, upper] = [from, to].map((end) => nodes.get(end)?.layer ?? 0).sort((a, b) => a - b);
+    const arrays = (arraysOf.get(name) ?? []).toSorted((a, b) => a.layer - b.layer);
+    if (arrays.length !== upper - lower || arrays.some(({ layer }, index) => layer !== lower + 1 + index)) {
+      yield `link ${name} runs between layers ${lower} and ${upper}, but has via arrays on [${arrays.map(({ layer }) => layer)}]`;
+    }
+    if (arrays.some(({ rect }) => rect?.x !== arrays[0].rect?.x || rect?.y !== arrays[0].rect?.y)) {
+      yield `the via arrays of link ${name} do not line up`;
+    }
+  }
 }
 
 function holds(outer: Rect, inner: Rect): boolean {

@@ -1,5 +1,5 @@
-import { geometry, leastBy, sumOf } from '../../../compiler/index.js';
-import { bundle, centroid } from './rewire.js';
+import { geometry, leastBy, range, sumOf } from '../../../compiler/index.js';
+import { bundle, centroid, substitute } from './rewire.js';
 import type { Edge, NetworkState, Node, Site } from './state.js';
 
 /** Hops that the edge's flows can still afford, counting no further than makes a difference. */
@@ -76,4 +76,20 @@ function easiestPair(state: NetworkState, lower: number): Edge[] | undefined {
     return [first, leastBy(equallyEasy, (edge) => distance(edge) * strain(edge))];
   }
   return undefined;
+}
+
+/** Keeps the one-way rule by passing each link that breaks it through a router on every layer that it enters. */
+export function relayVerticalLinks(state: NetworkState): void {
+  for (const edge of new Set(state.demands.flatMap(({ path }) => path))) {
+    const { from, to } = edge;
+    if (state.breachesOf(from, to) === 0) continue;
+    const step = Math.sign(to.layer - from.layer);
+    const relays = range(Math.max(1, Math.abs(to.layer - from.layer) - 1)).map((index) =>
+      state.newNode({ x: to.x, y: to.y, layer: from.layer + step * (index + 1) }),
+    );
+    const nodes = [from, ...relays, to];
+    state.setPaths(
+      substitute(new Map([[edge, nodes.slice(1).map((node, index) => state.newEdge(nodes[index], node))]])),
+    );
+  }
 }

@@ -12,7 +12,10 @@ export interface Score {
 
 export function scoreOf(state: NetworkState): Score {
   // Ports and vertical links are made legal first, and must not be traded back for hops.
-  return { breaches: 1e6 * (state.excessPorts + state.excessVertical) + state.excessHops, cost: state.cost };
+  return {
+    breaches: 1e6 * (state.excessPorts + state.excessVertical + state.ruleBreaches) + state.excessHops,
+    cost: state.cost,
+  };
 }
 
 export function improves(after: Score, before: Score): boolean {

@@ -72,7 +72,12 @@ export class PathSearch {
     if (leaving >= this.bound || leaving >= (this.branchedAt.get(node) ?? Infinity)) return;
     this.branchedAt.set(node, leaving);
     for (const next of this.candidates) {
-      if (!this.mayVisit(label, next) || !this.hasVerticalRoom(node, next)) continue;
+      if (
+        !this.mayVisit(label, next) ||
+        !this.hasVerticalRoom(node, next) ||
+        state.breachesOf(node, next) > 0
+      )
+        continue;
       const { fixed, perLoad } = state.priceBetween(node, next);
       this.reach({ node: next, cost: leaving + fixed + perLoad * demand.load, previous: label });
     }

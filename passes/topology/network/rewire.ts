@@ -71,8 +71,9 @@ export function tidy(state: NetworkState): void {
     if (parts.length === 1 && router.turnCount > 1) continue;
     for (const { inputs, outputs } of parts) {
       const isWire = inputs.length === 1 && outputs.length === 1;
+      const isRelay = isWire && state.breachesOf(inputs[0].from, outputs[0].to) > 0;
       state.setPaths(
-        isWire ? joined(state, inputs[0], outputs[0]) : detached(state, router, inputs, outputs),
+        isWire && !isRelay ? joined(state, inputs[0], outputs[0]) : detached(state, router, inputs, outputs),
       );
     }
   }

@@ -62,6 +62,9 @@ export class NetworkState {
   totalHops = 0;
   excessHops = 0;
   excessPorts = 0;
+  /** Links that skip a layer or answer another vertically, while the one-way rule is on. */
+  ruleBreaches = 0;
+  readonly isOneWay: boolean;
   private nextId = 0;
 
   constructor(context: PassContext) {
@@ -69,6 +72,7 @@ export class NetworkState {
     this.objective = new Objective(context);
     this.maxPorts = design.limits.routerPorts;
     this.maxVertical = design.limits.verticalLinks ?? Infinity;
+    this.isOneWay = design.limits.oneWayVerticalLinks ?? false;
     this.laneLoad = spec.network.max_link_load * design.dataBits * design.clockHz;
     this.crossings = new Array(design.layers - 1).fill(0);
     const nodeOf = (core: Core): Node =>
@@ -99,6 +103,13 @@ export class NetworkState {
 
   priceBetween(from: Site, to: Site): Price {
     return this.objective.link(geometry.manhattan(from, to), Math.abs(from.layer - to.layer));
+  }
+
+  /** What a link between these nodes adds to `ruleBreaches`. */
+  breachesOf(from: Node, to: Node): number {
+    const rise = Math.abs(from.layer - to.layer);
+    if (!this.isOneWay || rise === 0) return 0;
+    return rise - 1 + to.outputs.filter((edge) => edge.to === from).length;
   }
 
   /** Replaces a flow's path, and returns the old one. */
@@ -151,6 +162,7 @@ export class NetworkState {
       if (ports.length > this.maxPorts) this.excessPorts += sign;
       if (sign < 0) ports.splice(ports.indexOf(edge), 1);
     }
+    if (this.isOneWay) this.ruleBreaches += sign * this.breachesOf(edge.from, edge.to);
     const top = Math.max(edge.from.layer, edge.to.layer);
     for (let layer = Math.min(edge.from.layer, edge.to.layer); layer < top; layer++)
       this.crossings[layer] += sign;

@@ -7,7 +7,7 @@ import {
   z,
 } from '../../../compiler/index.js';
 import { exportNetwork } from '../network/export.js';
-import { limitPorts, limitVerticalLinks } from '../network/legalise.js';
+import { limitPorts, limitVerticalLinks, relayVerticalLinks } from '../network/legalise.js';
 import { mergeRouters } from '../network/merge.js';
 import { tidy } from '../network/rewire.js';
 import { NetworkState } from '../network/state.js';
@@ -44,6 +44,7 @@ export function ripUpAndMerge(context: PassContext, maxMeanHops?: number): Netwo
   sweep();
   limitVerticalLinks(state);
   limitPorts(state);
+  relayVerticalLinks(state);
   tidy(state);
   for (let round = 0; round < ROUNDS[context.effort]; round++) {
     mergeRouters(state);

@@ -1,0 +1,27 @@
+import { z } from 'zod';
+import { counted } from '../diagnostics/wording.js';
+import { reject } from './fields.js';
+
+export const MAX_LAYERS = 16;
+
+/** What a spec's values may refer to. Whatever is left out is not checked, as for an editor's schema. */
+export interface SpecScope {
+  cores?: ReadonlySet<string>;
+  pads?: ReadonlySet<string>;
+  layers?: number;
+  targets?: ReadonlySet<string>;
+}
+
+export function layerIn({ layers = MAX_LAYERS }: SpecScope): z.ZodType<number, number> {
+  return z
+    .int()
+    .min(0)
+    .superRefine((layer, context) => {
+      if (layer < layers) return;
+      reject(context, {
+        code: 'spec/unknown-layer',
+        message: `there is no layer ${layer} in a stack of ${counted(layers, 'layer')}`,
+        remedy: `layers count from 0: use at most ${layers - 1}, or raise stack.layers`,
+      });
+    });
+}

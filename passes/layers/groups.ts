@@ -1,0 +1,80 @@
+import {
+  byName,
+  type Core,
+  type Design,
+  entryOf,
+  geometry,
+  groupBy,
+  lookUp,
+  maxOf,
+  NocsmithError,
+  range,
+  wording,
+} from '../../compiler/index.js';
+import { UNPINNED } from './graph.js';
+
+/** Sets of cores, by name, that must share a layer. */
+export type Ties = string[][];
+
+/** Cores that the vertical budget forces onto one layer: with no link, all that talk; with one, all that talk in a circle. */
+export function tiesFromBudget({ cores, flows, limits }: Design): Ties {
+  if ((limits.verticalLinks ?? Infinity) > 1) return [];
+  if (limits.verticalLinks === 0) return flows.map(({ from, to }) => [from, ...to]);
+  const sent = groupBy(flows, ({ from }) => from);
+  const reachedFrom = (start: string): Set<string> => {
+    const reached = new Set([start]);
+    for (const core of reached) {
+      for (const next of (sent.get(core) ?? []).flatMap(({ to }) => to)) reached.add(next);
+    }
+    return reached;
+  };
+  const reach = new Map(cores.map(({ name }) => [name, reachedFrom(name)]));
+  return flows.flatMap(({ from, to }) =>
+    to.filter((core) => lookUp(reach, core).has(from)).map((core) => [from, core]),
+  );
+}
+
+/** Every core in exactly one group, with ties that overlap joined. */
+export function groupsOf(cores: Core[], ties: Ties): Core[][] {
+  const known = byName(cores);
+  const groupOf = new Map<Core, Core[]>();
+  for (const tie of ties) {
+    const parts = new Set(
+      tie.map((name) => lookUp(known, name)).map((core) => entryOf(groupOf, core, () => [core])),
+    );
+    if (parts.size === 1) continue;
+    const joined = [...parts].flat();
+    for (const core of joined) groupOf.set(core, joined);
+  }
+  return [...new Set(cores.map((core) => groupOf.get(core) ?? [core]))];
+}
+
+/** Refuses a group whose cores are pinned to different layers. `key` in `stack` is what ties them together. */
+export function checkPins(groups: Core[][], key: string, reasonFor: (group: Core[]) => string): void {
+  const problems = groups.flatMap((group) => {
+    const pinned = group.filter((core) => core.pinned.layer !== undefined);
+    if (pinned.every((core) => core.pinned.layer === pinned[0].pinned.layer)) return [];
+    const places = wording.listOf(pinned.map(({ name, pinned: { layer } }) => `${name} to layer ${layer}`));
+    return {
+      code: 'limit/clashing-pins',
+      message: `cores that must share a layer are pinned apart (${places}): ${reasonFor(group)}`,
+      remedy: `remove one of these pins, or relax stack.${key}`,
+      path: ['stack', key],
+    };
+  });
+  if (problems.length > 0) throw new NocsmithError('unmet', problems);
+}
+
+/** Each group's pinned layer. Groups whose pinned positions overlap cannot share one, so they take the lowest that is free. */
+export function pinsOf(groups: Core[][], layers: number): number[] {
+  const pins = groups.map((group) => maxOf(group, ({ pinned }) => pinned.layer ?? UNPINNED, UNPINNED));
+  const rects = groups.map((group) => group.flatMap((core) => geometry.pinnedRectOf(core) ?? []));
+  const placed = range(groups.length).filter((group) => rects[group].length > 0);
+  const clash = (a: number, b: number): boolean =>
+    a !== b && rects[a].some((one) => rects[b].some((other) => geometry.overlaps(one, other)));
+  for (const group of placed.filter((candidate) => pins[candidate] === UNPINNED)) {
+    const taken = placed.filter((other) => clash(group, other)).map((other) => pins[other]);
+    if (taken.length > 0) pins[group] = range(layers).find((layer) => !taken.includes(layer)) ?? 0;
+  }
+  return pins;
+}

@@ -1,0 +1,35 @@
+// npm run bench -- NAME --data DIR. Each benchmark prints ours beside the reference figure, and their ratio.
+import { parseArgs } from 'node:util';
+import * as floorplan from './floorplan.mjs';
+import * as layers from './layers.mjs';
+import * as physics from './physics.mjs';
+import { BenchError, Context } from './support.mjs';
+
+const BENCHMARKS = { ...floorplan.benchmarks, ...layers.benchmarks, ...physics.benchmarks };
+
+function usage() {
+  const lines = Object.entries(BENCHMARKS).map(
+    ([name, { description }]) => `  ${name.padEnd(18)}${description}`,
+  );
+  return `usage: npm run bench -- NAME... [--data DIR] [--only TEXT] [--seeds N] [--gpmetis PATH]\n${lines.join('\n')}`;
+}
+
+async function main() {
+  const text = { type: 'string' };
+  const { values, positionals } = parseArgs({
+    allowPositionals: true,
+    options: { data: text, only: text, seeds: text, gpmetis: text },
+  });
+  if (positionals.length === 0 || positionals.some((name) => !Object.hasOwn(BENCHMARKS, name)))
+    throw new BenchError(usage());
+  for (const name of positionals) {
+    console.log(`\n${name}: ${BENCHMARKS[name].description}\n`);
+    await BENCHMARKS[name].run(new Context(values));
+  }
+}
+
+await main().catch((error) => {
+  if (!(error instanceof BenchError) && !error.code?.startsWith('ERR_PARSE_ARGS')) throw error;
+  console.error(error.message);
+  process.exitCode = 2;
+});

@@ -1,0 +1,73 @@
+import { existsSync, readdirSync } from 'node:fs';
+import { basename, join, resolve } from 'node:path';
+import { stringify } from 'yaml';
+import { importTraffic } from '../../dist/compiler/import/index.js';
+import { compile, range } from '../../dist/compiler/index.js';
+import { SourceText } from '../../dist/compiler/text/source.js';
+
+export class BenchError extends Error {}
+
+export const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
+
+/** The options of one run, and its table of results, printed as Markdown row by row. */
+export class Context {
+  constructor(options) {
+    this.options = options;
+    this.hasHeader = false;
+  }
+
+  seeds(usual) {
+    return range(Number(this.options.seeds ?? usual)).map((index) => index + 1);
+  }
+
+  /** The cases whose names hold the text of `--only`. */
+  chosen(cases) {
+    return cases.filter(({ name }) => name.includes(this.options.only ?? ''));
+  }
+
+  /** Finds a file by name, anywhere under `--data`. */
+  path(name) {
+    const folder = resolve(process.env.INIT_CWD ?? '.', this.options.data ?? '');
+    if (!this.options.data || !existsSync(folder))
+      throw new BenchError(`this benchmark needs --data DIR, with ${name} in it`);
+    const found = readdirSync(folder, { recursive: true }).find((path) => basename(path) === name);
+    if (!found) throw new BenchError(`there is no ${name} under ${this.options.data}`);
+    return join(folder, found);
+  }
+
+  imported(names, unit) {
+    return importTraffic(
+      names.map((name) => SourceText.read(this.path(name))),
+      unit,
+    ).specText;
+  }
+
+  report(name, figure, ours, reference, source) {
+    if (!this.hasHeader)
+      console.log(
+        '| Case | Figure | Ours | Reference | Ratio | Reference from |\n| --- | --- | --- | --- | --- | --- |',
+      );
+    this.hasHeader = true;
+    const shown = (value) =>
+      value === undefined ? '' : Math.abs(value) >= 1000 ? Math.round(value) : Number(value.toPrecision(4));
+    const ratio = reference ? (ours / reference).toFixed(3) : '';
+    console.log(
+      `| ${name} | ${figure} | ${shown(ours)} | ${shown(reference)} | ${ratio} | ${source ?? ''} |`,
+    );
+  }
+}
+
+/** Compiles, and times the last pass, or all from the pass named `timeFrom`: CPU seconds of all threads, and wall seconds. */
+export async function timedCompile(spec, { timeFrom, ...options }) {
+  let started;
+  const onProgress = ({ pass }) => {
+    if (!timeFrom || (pass === timeFrom && !started))
+      started = { cpu: process.cpuUsage(), wall: performance.now() };
+  };
+  const { design } = await compile(typeof spec === 'string' ? spec : stringify(spec), {
+    ...options,
+    onProgress,
+  });
+  const { user, system } = process.cpuUsage(started.cpu);
+  return { design, cpu: (user + system) / 1e6, wall: (performance.now() - started.wall) / 1000 };
+}
