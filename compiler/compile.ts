@@ -93,7 +93,7 @@ async function build(
 ): Promise<CompileResult> {
   const { spec } = loaded;
   const { seed, effort, hdl, stopAfter, onProgress } = settings;
-  const steps = planBuild(registry, spec.network.topology.method);
+  const steps = planBuild(registry, spec.network.topology.method, loaded.topologyOptions);
   const target = lookUp(registry.targets, spec.target);
   const design = elaborate(spec, target.defaultClockHz, {
     version: VERSION,
@@ -136,9 +136,9 @@ async function build(
   return { design, files, warnings: [...warnings.values()] };
 }
 
-export function planBuild(registry: Registry, methodName: string): Step[] {
+export function planBuild(registry: Registry, methodName: string, options: unknown = {}): Step[] {
   const method = lookUp(registry.topologies, methodName);
-  const pipelineName = method.pipeline ?? 'floorplan-first';
+  const pipelineName = method.pipeline?.(options) ?? 'floorplan-first';
   const pipeline = registry.pipelines.get(pipelineName);
   if (!pipeline) {
     const message = `topology method ${method.name} asks for the pipeline ${pipelineName}, which does not exist`;

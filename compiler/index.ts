@@ -9,6 +9,7 @@ export { describeCycle, findDeadlock } from './design/deadlock.js';
 export * as geometry from './design/geometry.js';
 export { NetworkBuilder } from './design/network-builder.js';
 export { readDesign } from './design/storage.js';
+export { combinedLoad, hopLimitOf, type PortTraffic, trafficByPort } from './design/traffic.js';
 // The design
 export type {
   Block,
@@ -59,6 +60,7 @@ export { renderCircuit } from './render/circuit.js';
 export { renderTemplate } from './render/templates.js';
 // Hardware and output
 export * as rtl from './rtl/index.js';
+export { NameScope } from './rtl/names.js';
 export { renderTestbenches } from './scenarios/testbenches.js';
 export { type Annealable, anneal, typicalRise } from './search/anneal.js';
 export { Random } from './search/random.js';

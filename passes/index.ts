@@ -9,25 +9,36 @@ import { placementPlugin } from './placement/index.js';
 import { routingPlugin } from './routing/index.js';
 import { topologyPlugin } from './topology/index.js';
 
-const FROM_ROUTING_ON = [
-  'routing',
-  'links',
-  'replan',
-  'placement',
-  'pipelining',
-  'analysis',
-  'hardware',
-  'hdl',
-  'testbenches',
-  'report',
-];
+const SIZING = ['routing', 'links'];
+const FROM_PLACEMENT_ON = ['placement', 'pipelining', 'analysis', 'hardware', 'hdl', 'testbenches', 'report'];
+const FEEDBACK_ROUND = [...SIZING, 'refit', 'topology'];
 
 const pipelinesPlugin: Plugin = {
   name: 'nocsmith:pipelines',
   pipelines: [
-    { name: 'floorplan-first', passes: ['layers', 'floorplan', 'topology', ...FROM_ROUTING_ON] },
+    {
+      name: 'floorplan-first',
+      passes: ['layers', 'floorplan', 'topology', ...SIZING, 'replan', ...FROM_PLACEMENT_ON],
+    },
+    {
+      name: 'topology-first',
+      passes: ['bipartition', 'topology', ...SIZING, 'joint-floorplan', ...FROM_PLACEMENT_ON],
+    },
+    {
+      name: 'feedback',
+      passes: [
+        'layers',
+        'floorplan',
+        'topology',
+        ...FEEDBACK_ROUND,
+        ...FEEDBACK_ROUND,
+        ...SIZING,
+        'replan',
+        ...FROM_PLACEMENT_ON,
+      ],
+    },
     // A mesh mapping settles each core's layer and tile, and the floorplan follows from the tiles.
-    { name: 'tiled', passes: ['topology', 'tiles', ...FROM_ROUTING_ON] },
+    { name: 'tiled', passes: ['topology', 'tiles', ...SIZING, ...FROM_PLACEMENT_ON] },
   ],
 };
 

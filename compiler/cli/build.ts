@@ -68,6 +68,14 @@ function summaryOf({
   ];
   if (facts.includes('topology'))
     lines.push(`  network  ${counted(routers.length, 'router')}, ${counted(links.length, 'link')}`);
+  if ('mappingCost' in metrics) {
+    const status = metrics.mappingProvenOptimal ? 'proven optimal' : 'best found, not proven optimal';
+    lines.push(`  mapping  ${formatQuantity(metrics.mappingCost, 'bandwidth')} times distance: ${status}`);
+  }
+  if ('lowerBoundGap' in metrics)
+    lines.push(
+      `  bound    no network on these sites is more than ${Math.ceil(100 * metrics.lowerBoundGap)}% cheaper`,
+    );
   if (facts.includes('analysis')) {
     lines.push(
       `  routes   ${metrics.meanHops.toFixed(2)} routers passed on average; the busiest link is ${Math.round(100 * metrics.maxLinkLoad)}% loaded`,

@@ -5,16 +5,23 @@ import { VERSION } from '../support/package.js';
 
 // Each command's code is loaded only when it runs, so that `--help` is quick.
 
-function wholeNumber(least: number): (text: string) => number {
+function wholeNumber(least: number, most = Infinity): (text: string) => number {
   return (text) => {
-    if (/^\d{1,15}$/.test(text) && Number(text) >= least) return Number(text);
-    throw new InvalidArgumentError(`Give a whole number, ${least} or more.`);
+    if (/^\d{1,15}$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
+    throw new InvalidArgumentError(
+      `Give a whole number, ${most < Infinity ? `from ${least} to ${most}` : `${least} or more`}.`,
+    );
   };
 }
 
 function seconds(text: string): number {
   if (Number(text) > 0) return Number(text);
   throw new InvalidArgumentError('Give a number of seconds above zero.');
+}
+
+function fraction(text: string): number {
+  if (text.trim() !== '' && Number(text) >= 0 && Number(text) < 1) return Number(text);
+  throw new InvalidArgumentError('Give a number from 0 up to, but not including, 1.');
 }
 
 function repeated(value: string, earlier: string[] = []): string[] {
@@ -89,6 +96,22 @@ export function createProgram(): Command {
     .option('--unit <unit>', 'unit of the bandwidths, where the files state none (default: MB/s)')
     .option('--force', 'replace the spec even if it was written or edited by hand')
     .action(async (files, flags) => (await import('./import.js')).importFiles(files, flags));
+
+  command('generate', "write a spec with random traffic that follows Rent's rule")
+    .requiredOption('-o, --output <spec>', 'the spec to write')
+    .requiredOption('--cores <n>', 'how many cores', wholeNumber(2, 10_000))
+    .option('--flows <n>', 'how many flows (default: 2.3 for each core)', wholeNumber(1, 30_000))
+    .option('--layers <n>', 'dies in the stack', wholeNumber(1, 16), 1)
+    .option('--exponent <share>', "Rent's exponent", fraction, 0.7)
+    .option(
+      '--multicast-share <share>',
+      'about this share of the flows have several destinations',
+      fraction,
+      0.1,
+    )
+    .option('--seed <n>', 'seed', wholeNumber(0), 1)
+    .option('--force', 'replace the spec even if it was written or edited by hand')
+    .action(async (flags) => (await import('./generate.js')).generate(flags));
 
   withSpecOptions(command('check <file>', 'check a spec, or a saved design.json, without building')).action(
     async (file, flags) => (await import('./inspect.js')).check(file, flags),

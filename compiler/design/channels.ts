@@ -1,4 +1,5 @@
 import { byName, lookUp, range, sumOf } from '../support/collections.js';
+import { combinedLoad } from './traffic.js';
 import type { Design, Flow, Link } from './types.js';
 
 /** One virtual channel of one link, with the flows that use it. */
@@ -10,7 +11,6 @@ export interface Channel {
   flows: Flow[];
   /** The channels that each flow takes next; none at a core. */
   next: Map<Flow, Channel[]>;
-  bitsPerSecond: number;
 }
 
 /** A routed design seen from its links: what hardware, cost and simulation all start from. */
@@ -54,14 +54,13 @@ export class ChannelMap {
   }
 
   loadOf(link: Link): number {
-    return sumOf(this.channelsOf(link), (channel) => channel.bitsPerSecond);
+    return combinedLoad(this.channelsOf(link).flatMap(({ flows }) => flows));
   }
 
   private addFlow(flow: Flow): void {
     const channels = this.channelsAlong(flow);
     for (const channel of channels) {
       channel.flows.push(flow);
-      channel.bitsPerSecond += flow.bitsPerSecond;
       channel.next.set(
         flow,
         channels.filter(({ link }) => link.from === channel.link.to),
@@ -71,7 +70,7 @@ export class ChannelMap {
 }
 
 function emptyChannel(link: Link, vc: number): Channel {
-  return { link, vc, lane: link.vcLanes?.[vc] ?? 0, flows: [], next: new Map(), bitsPerSecond: 0 };
+  return { link, vc, lane: link.vcLanes?.[vc] ?? 0, flows: [], next: new Map() };
 }
 
 /** The distinct channels that a channel's flows turn into. */

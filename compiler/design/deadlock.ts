@@ -1,7 +1,7 @@
 import type { Problem } from '../diagnostics/problem.js';
 import { listOf } from '../diagnostics/wording.js';
 import { byName, entryOf, lookUp } from '../support/collections.js';
-import type { Design, Hop } from './types.js';
+import type { Design, Flow, Hop, Link } from './types.js';
 
 // This check shares no code with routing, so that a mistake there cannot hide here.
 
@@ -11,26 +11,32 @@ export interface Wait {
   flow: string;
 }
 
-type WaitGraph = Map<string, Map<string, string>>;
+/**
+ * A channel as held by one multicast, or by any unicast. A multicast cannot wait for itself, so who holds a channel
+ * matters; the link into a core is one channel like any other.
+ */
+interface Holding {
+  channel: string;
+  /** Each holding that it can wait for, and a flow that does so. */
+  waitsFor: Map<Holding, string>;
+}
 
 /** A cycle in the channel-dependency graph, if the routes have one. */
 export function findDeadlock(design: Design): Wait[] | undefined {
-  const graph = waitGraph(design);
-  const stuck = withoutDrainingChannels(graph);
-  const [start] = stuck;
-  if (start === undefined) return undefined;
+  const stuck = withoutDraining(holdingsOf(design));
+  let [holding] = stuck;
+  if (holding === undefined) return undefined;
 
-  // Every stuck channel waits for another, so following them must come round.
-  const seenAt = new Map<string, number>();
+  // Every stuck holding waits for another, so following them must come round.
+  const seenAt = new Map<Holding, number>();
   const trail: Wait[] = [];
-  let channel = start;
-  while (!seenAt.has(channel)) {
-    seenAt.set(channel, trail.length);
-    const [[next, flow]] = [...lookUp(graph, channel)].filter(([waitedFor]) => stuck.has(waitedFor));
-    trail.push({ channel, flow });
-    channel = next;
+  while (!seenAt.has(holding)) {
+    seenAt.set(holding, trail.length);
+    const [[next, flow]] = [...holding.waitsFor].filter(([waitedFor]) => stuck.has(waitedFor));
+    trail.push({ channel: holding.channel, flow });
+    holding = next;
   }
-  return trail.slice(seenAt.get(channel));
+  return trail.slice(seenAt.get(holding));
 }
 
 export function describeCycle(cycle: Wait[]): string {
@@ -41,41 +47,70 @@ export function describeCycle(cycle: Wait[]): string {
 export function deadlockProblems(design: Design): Problem[] {
   const cycle = findDeadlock(design);
   if (!cycle) return [];
+  const message = `packets can deadlock in this cycle of channels: ${describeCycle(cycle)}`;
   return [
     {
       code: 'design/deadlock',
-      message: `packets can deadlock in this cycle of channels: ${describeCycle(cycle)}`,
+      message,
       remedy: 'move one of these flows to another route or virtual channel',
     },
   ];
 }
 
-function waitGraph(design: Design): WaitGraph {
+function holdingsOf(design: Design): Holding[] {
   const links = byName(design.links);
-  const graph: WaitGraph = new Map();
-  const channelName = ({ link, vc }: Hop): string => `${link}#${vc}`;
+  const byChannel = new Map<string, Map<Flow | 'unicast', Holding>>();
+  const holdersOf = ({ link, vc }: Hop): Map<Flow | 'unicast', Holding> =>
+    entryOf(byChannel, `${link}#${vc}`, () => new Map());
+  const holdingOf = (hop: Hop, flow: Flow): Holding =>
+    entryOf(holdersOf(hop), flow.to.length > 1 ? flow : 'unicast', () => ({
+      channel: `${hop.link}#${hop.vc}`,
+      waitsFor: new Map(),
+    }));
   for (const flow of design.flows) {
-    const entering = new Map(flow.route.map((hop) => [lookUp(links, hop.link).to, hop]));
-    for (const hop of flow.route) {
-      const held = entering.get(lookUp(links, hop.link).from);
-      if (held) entryOf(graph, channelName(held), () => new Map()).set(channelName(hop), flow.name);
+    for (const hop of flow.route) holdingOf(hop, flow);
+  }
+  for (const flow of design.flows) {
+    for (const [held, wanted] of waitsOf(flow, links)) {
+      for (const [holder, holding] of holdersOf(wanted)) {
+        if (holder !== flow) holdingOf(held, flow).waitsFor.set(holding, flow.name);
+      }
     }
   }
-  return graph;
+  return [...byChannel.values()].flatMap((holders) => [...holders.values()]);
 }
 
-/** Peels off the channels that wait for nothing, again and again; only cycles and what leads to them remain. */
-function withoutDrainingChannels(graph: WaitGraph): Set<string> {
-  const waiters = new Map<string, string[]>();
-  const pending = new Map<string, number>();
-  for (const [channel, waitedFor] of graph) {
-    pending.set(channel, waitedFor.size);
-    for (const other of waitedFor.keys()) entryOf(waiters, other, () => []).push(channel);
+/** A unicast waits for its next channel. A multicast waits for any of its channels that it cannot be sure to have. */
+function* waitsOf(flow: Flow, links: Map<string, Link>): Iterable<[held: Hop, wanted: Hop]> {
+  if (flow.to.length === 1) {
+    for (const [index, wanted] of flow.route.slice(1).entries()) yield [flow.route[index], wanted];
+    return;
   }
-  const draining = [...waiters.keys()].filter((channel) => !graph.has(channel));
-  for (const channel of draining) {
-    pending.delete(channel);
-    for (const waiter of waiters.get(channel) ?? []) {
+  const hopsTo = new Map<string, Hop[]>();
+  for (const hop of flow.route) {
+    const { from, to } = lookUp(links, hop.link);
+    hopsTo.set(to, [...(hopsTo.get(from) ?? []), hop]);
+  }
+  const order = (flow.claims ?? []).map(({ core }) => core);
+  for (const held of flow.route) {
+    const { to } = lookUp(links, held.link);
+    const claimedEarlier = order.slice(0, Math.max(0, order.indexOf(to)));
+    const had = new Set([to, ...claimedEarlier].flatMap((node) => lookUp(hopsTo, node)));
+    for (const wanted of flow.route.filter((hop) => !had.has(hop))) yield [held, wanted];
+  }
+}
+
+/** Peels off the holdings that wait for nothing, again and again; only cycles and what leads to them remain. */
+function withoutDraining(holdings: Holding[]): Set<Holding> {
+  const waiters = new Map<Holding, Holding[]>();
+  const pending = new Map(holdings.map((holding) => [holding, holding.waitsFor.size]));
+  for (const holding of holdings) {
+    for (const other of holding.waitsFor.keys()) entryOf(waiters, other, () => []).push(holding);
+  }
+  const draining = holdings.filter(({ waitsFor }) => waitsFor.size === 0);
+  for (const holding of draining) {
+    pending.delete(holding);
+    for (const waiter of waiters.get(holding) ?? []) {
       pending.set(waiter, lookUp(pending, waiter) - 1);
       if (pending.get(waiter) === 0) draining.push(waiter);
     }

@@ -3,9 +3,11 @@ import { counted, listOf } from '../diagnostics/wording.js';
 import { bitsFor } from '../rtl/expr.js';
 import { NameScope, portStems, topModuleName } from '../rtl/names.js';
 import type { Spec } from '../spec/schema.js';
-import { entryOf, groupBy, leastBy, sumOf } from '../support/collections.js';
+import { entryOf, groupBy, leastBy } from '../support/collections.js';
 import { formatQuantity } from '../text/units.js';
 import { areaOf } from './geometry.js';
+import { flowsOfTasks } from './task-flows.js';
+import { combinedLoad, flowsByDestination } from './traffic.js';
 import { type Core, DESIGN_FORMAT, type Design, type Flow, type Shape } from './types.js';
 
 const DEFAULT_AREA_UM2 = 1e6;
@@ -26,7 +28,7 @@ interface PortLoad {
 /** Turns a spec into a design that holds its cores and flows, and no network yet. */
 export function elaborate(spec: Spec, defaultClockHz: number, build: Design['build']): Design {
   const clockHz = spec.clock ?? defaultClockHz;
-  const flows = flowsOf(spec);
+  const flows = flowsOf(spec, clockHz);
   const dataBits = chooseWidth(flows, clockHz, spec.network.data_width);
   const activeLow = spec.reset.active === 'low';
   const design: Design = {
@@ -61,13 +63,13 @@ export function elaborate(spec: Spec, defaultClockHz: number, build: Design['bui
   return design;
 }
 
-function flowsOf(spec: Spec): Flow[] {
+function flowsOf(spec: Spec, clockHz: number): Flow[] {
   const names = NameScope.freeText(spec.flows.flatMap(({ name }) => name ?? []));
   const sent = new Map<string, number[]>();
   const received = new Map<string, number[]>();
   const nextOn = (ports: Map<string, number[]>, core: string, flow: number): number =>
     entryOf(ports, core, () => []).push(flow) - 1;
-  return spec.flows.map((flow, index) => ({
+  return [...spec.flows, ...flowsOfTasks(spec)].map((flow, index) => ({
     name: flow.name ?? names.claim(`${flow.from}_to_${flow.to.join('_and_')}`),
     from: flow.from,
     to: flow.to,
@@ -76,9 +78,20 @@ function flowsOf(spec: Spec): Flow[] {
     tid: flow.to.map((core) => nextOn(received, core, index)),
     route: [],
     packetBeats: flow.packet_beats ?? Math.min(DEFAULT_PACKET_BEATS, flow.max_packet_beats ?? Infinity),
+    exclusive: flow.exclusive,
     maxHops: flow.max_hops,
+    targetHops: flow.target_hops,
+    maxLatencyCycles: latencyLimit(flow, clockHz),
     maxPacketBeats: flow.max_packet_beats,
   }));
+}
+
+function latencyLimit(
+  { max_latency = Infinity, max_cycles = Infinity }: Spec['flows'][number],
+  clockHz: number,
+): number | undefined {
+  const cycles = Math.min(max_cycles, Math.floor(max_latency * clockHz * (1 + 1e-12)));
+  return cycles === Infinity ? undefined : cycles;
 }
 
 function coresOf(spec: Spec, flows: Flow[], dataBits: number): Core[] {
@@ -100,14 +113,6 @@ function coresOf(spec: Spec, flows: Flow[], dataBits: number): Core[] {
   });
 }
 
-export function flowsByDestination(flows: Flow[]): Map<string, Flow[]> {
-  const received = new Map<string, Flow[]>();
-  for (const flow of flows) {
-    for (const core of flow.to) entryOf(received, core, () => []).push(flow);
-  }
-  return received;
-}
-
 function shapeOf({ width, height, rotate, area, max_aspect }: CoreSpec): Shape {
   if (width !== undefined && height !== undefined) return { kind: 'hard', width, height, rotate };
   return { kind: 'soft', area: area ?? DEFAULT_AREA_UM2, maxAspect: max_aspect };
@@ -119,7 +124,7 @@ function portLoads(flows: Flow[]): PortLoad[] {
       core,
       verb,
       flows: own,
-      bitsPerSecond: sumOf(own, (flow) => flow.bitsPerSecond),
+      bitsPerSecond: combinedLoad(own),
     }));
   return [
     ...loadsOf(

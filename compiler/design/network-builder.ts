@@ -16,7 +16,15 @@ export class NetworkBuilder {
     design.routers = [];
     design.links = [];
     design.viaArrays = [];
-    for (const flow of design.flows) flow.route = [];
+    for (const flow of design.flows) {
+      flow.route = [];
+      flow.claims = undefined;
+    }
+  }
+
+  /** The most inputs, and the most outputs, that a router may have. */
+  get mostPorts(): number {
+    return this.design.limits.routerPorts;
   }
 
   /** Adds a router; if its name is taken, the router that is returned has a numbered one. */
@@ -35,7 +43,7 @@ export class NetworkBuilder {
     return link;
   }
 
-  /** Proposes a route, which routing keeps unless it could deadlock. Flows without one get a shortest path. */
+  /** Proposes a path or tree, each link after the one that feeds it, which routing keeps unless it could deadlock. Flows without one get a shortest path. */
   proposeRoute(flow: Flow, links: Link[]): void {
     flow.route = links.map(({ name }) => ({ link: name, vc: 0 }));
   }

@@ -37,6 +37,7 @@ const core = block.extend({
   watts: z.number(),
   pinned: z.looseObject({ layer: z.int().optional(), position: point.optional() }),
   tile,
+  region: z.looseObject({ column: count, row: count, columns: count, rows: count }).optional(),
 });
 
 const link = z.looseObject({
@@ -44,6 +45,7 @@ const link = z.looseObject({
   from: z.string(),
   to: z.string(),
   widthBits: z.int(),
+  laneBits: count.optional(),
   vcs: count,
   vcLanes: z.array(z.int()).optional(),
   bufferBeats: count,
@@ -63,7 +65,12 @@ const flow = z.looseObject({
   route: z.array(z.looseObject({ link: z.string(), vc: z.int() })),
   routePinned: z.boolean().optional(),
   packetBeats: count,
+  ports: z.looseObject({ from: z.string(), to: z.array(z.string()) }).optional(),
+  claims: z.array(z.looseObject({ core: z.string(), stages: count })).optional(),
+  exclusive: z.string().optional(),
   maxHops: z.int().optional(),
+  targetHops: z.int().optional(),
+  maxLatencyCycles: z.number().optional(),
   maxPacketBeats: z.int().optional(),
 });
 

@@ -44,6 +44,8 @@ export interface Core extends Block {
   pinned: { layer?: number; position?: Point };
   /** Column, row and layer, on a mesh. */
   tile?: [number, number, number];
+  /** The tiles that a large core covers; `tile` is the one whose router it uses. */
+  region?: { column: number; row: number; columns: number; rows: number };
 }
 
 export interface Router extends Block {
@@ -66,8 +68,10 @@ export interface Link {
   name: string;
   from: string;
   to: string;
-  /** A whole number of lanes, each as wide as the cores' ports. */
+  /** A whole number of lanes, each as wide as the ports that its flows use. */
   widthBits: number;
+  /** The width of a lane, where it is not the design's `dataBits`. */
+  laneBits?: number;
   vcs: number;
   /** On a link of several lanes, the lane that each virtual channel travels on. */
   vcLanes?: number[];
@@ -100,7 +104,19 @@ export interface Flow {
   /** Routing may change this flow's virtual channels, but not its links. */
   routePinned?: boolean;
   packetBeats: number;
+  /** The ports that it uses, where its cores have several. */
+  ports?: { from: string; to: string[] };
+  /**
+   * For a multicast that shares destinations with others: the order in which each packet claims those outputs.
+   * `stages` are the registers in the wire that says that the claim before has succeeded.
+   */
+  claims?: { core: string; stages: number }[];
+  /** Flows of one such group never run together. */
+  exclusive?: string;
   maxHops?: number;
+  /** A hop limit that may be missed. */
+  targetHops?: number;
+  maxLatencyCycles?: number;
   maxPacketBeats?: number;
 }
 

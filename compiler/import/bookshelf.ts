@@ -95,8 +95,15 @@ class BookshelfReader {
     }
     const position = { x: `${Number(x)} um`, y: `${Number(y)} um` };
     if (this.terminals.has(name)) this.terminals.set(name, position);
-    else if (marks.some((mark) => /^\/?FIXED/i.test(mark)))
-      this.blocks.set(name, { ...this.blocks.get(name), position });
+    else if (marks.some((mark) => /^\/?FIXED/i.test(mark))) {
+      const block = this.blocks.get(name) ?? {};
+      const isTurned = 'width' in block && marks.some((mark) => /^F?[EW]$/.test(mark));
+      this.blocks.set(name, {
+        ...block,
+        ...(isTurned ? { width: block.height, height: block.width } : {}),
+        position,
+      });
+    }
   }
 
   private readNetLine(row: Row): void {

@@ -4,7 +4,7 @@ import { nameFault } from '../spec/fields.js';
 import { leastBy } from '../support/collections.js';
 import type { SourceText } from '../text/source.js';
 import { parseUnit } from '../text/units.js';
-import { coreName, type Imported, type ImportedFlow, type Importer, readAmount } from './traffic.js';
+import { coreName, coresIn, type Imported, type ImportedFlow, type Importer, readAmount } from './traffic.js';
 
 const DELIMITERS = [',', ';', '\t', '|'];
 const HEADINGS = {
@@ -156,9 +156,7 @@ function read(source: SourceText, problems: Problem[]): Imported {
   if (!table) return { cores: [], flows: [] };
   const decimalMark = decimalMarkOf(table);
   const flows = table.rows.flatMap((row) => flowOf(source, table, row, decimalMark, problems) ?? []);
-  const cores = [...new Set(flows.flatMap(({ from, to }) => [from, to]))];
-  const numberOf = (name: string): number => Number(/^core(\d+)$/.exec(name)?.[1] ?? Number.MAX_SAFE_INTEGER);
-  return { cores: cores.sort((a, b) => numberOf(a) - numberOf(b)), flows };
+  return { cores: coresIn(flows), flows };
 }
 
 /** One flow on each row, under a header that names the source, target and bandwidth columns. */

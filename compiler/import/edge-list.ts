@@ -1,26 +1,20 @@
-import type { Problem, SourceLocation } from '../diagnostics/problem.js';
+import type { Problem } from '../diagnostics/problem.js';
 import { range } from '../support/collections.js';
 import type { SourceText } from '../text/source.js';
-import { coreName, type Imported, type ImportedFlow, type Importer, readAmount } from './traffic.js';
+import {
+  coreName,
+  type Imported,
+  type ImportedFlow,
+  type Importer,
+  readAmount,
+  type Word,
+  wordRows,
+} from './traffic.js';
 
 const MOST_CORES = 100_000;
 
-interface Word {
-  text: string;
-  location: SourceLocation;
-}
-
-function rowsOf(source: SourceText): Word[][] {
-  const wordsOf = (line: string, index: number): Word[] =>
-    Array.from(line.replace(/#.*/, '').matchAll(/\S+/g), (match) => ({
-      text: match[0],
-      location: source.atLine(index + 1, match[0], match.index + 1),
-    }));
-  return source.lines.map(wordsOf).filter((words) => words.length > 0);
-}
-
 function read(source: SourceText, problems: Problem[]): Imported {
-  const [first, ...rows] = rowsOf(source);
+  const [first, ...rows] = wordRows(source, '#');
   const count = first?.length === 1 && /^\d+$/.test(first[0].text) ? Number(first[0].text) : 0;
   if (count < 1 || count > MOST_CORES) {
     problems.push({

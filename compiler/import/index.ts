@@ -6,10 +6,13 @@ import { parseUnit } from '../text/units.js';
 import { bookshelf } from './bookshelf.js';
 import { csv } from './csv.js';
 import { edgeList } from './edge-list.js';
+import { noxim } from './noxim.js';
 import { specTextOf } from './spec-text.js';
+import { tgff } from './tgff.js';
 import type { Imported, ImportedFlow, Importer } from './traffic.js';
+import { vtr } from './vtr.js';
 
-const IMPORTERS: Importer[] = [bookshelf, edgeList, csv];
+const IMPORTERS: Importer[] = [bookshelf, vtr, tgff, edgeList, noxim, csv];
 export const DEFAULT_UNIT = 'MB/s';
 
 export interface ImportResult {
@@ -47,7 +50,7 @@ export function importTraffic(sources: SourceText[], unit = DEFAULT_UNIT): Impor
   });
   warnings.push(...sources.flatMap((source) => source.warnings), ...lookAlikes(cores, rows));
   const assumedUnit = flows.some((flow) => flow.unit === undefined) ? unit : undefined;
-  const notes = parts.flatMap((part) => part.notes ?? []);
+  const notes = [...new Set(parts.flatMap((part) => part.notes ?? []))];
   const merged: Imported = {
     cores,
     flows,

@@ -9,6 +9,8 @@ export interface ImportedFlow {
   amount: string;
   /** Absent if the file states none. */
   unit?: string;
+  /** Further keys for its entry in the spec. */
+  settings?: Record<string, unknown>;
   location: SourceLocation;
 }
 
@@ -53,4 +55,25 @@ export function readAmount(
   if ('value' in parsed) return { amount: amount.replaceAll('_', ''), unit };
   problems.push({ code: 'import/bad-unit', ...parsed, location });
   return undefined;
+}
+
+/** The cores that some flows name, numbered ones in order. */
+export function coresIn(flows: ImportedFlow[]): string[] {
+  const numberOf = (name: string): number => Number(/^core(\d+)$/.exec(name)?.[1] ?? Number.MAX_SAFE_INTEGER);
+  return [...new Set(flows.flatMap(({ from, to }) => [from, to]))].sort((a, b) => numberOf(a) - numberOf(b));
+}
+
+export interface Word {
+  text: string;
+  location: SourceLocation;
+}
+
+/** The words of each line that has any, up to the character that starts a comment. */
+export function wordRows(source: SourceText, comment: string): Word[][] {
+  const wordsOf = (line: string, index: number): Word[] =>
+    Array.from(line.split(comment)[0].matchAll(/\S+/g), (match) => ({
+      text: match[0],
+      location: source.atLine(index + 1, match[0], match.index + 1),
+    }));
+  return source.lines.map(wordsOf).filter((words) => words.length > 0);
 }

@@ -19,8 +19,12 @@ export class DesignShapes {
     this.vias = groupBy(design.viaArrays, ({ link }) => link);
   }
 
+  laneBitsOf(link?: Link): number {
+    return link?.laneBits ?? this.design.dataBits;
+  }
+
   lanesOf(link: Link): number {
-    return link.widthBits / this.design.dataBits;
+    return link.widthBits / this.laneBitsOf(link);
   }
 
   /** An idle link, as in a full mesh, is priced as a port with one turn. */
@@ -33,7 +37,7 @@ export class DesignShapes {
       outputs: sumOf(this.channels.linksOutOf(name), (link) => this.lanesOf(link)),
       crosspoints: sumOf(inputs, (link) => Math.max(1, turnsOf(link))),
       bufferBeats: sumOf(inputs, (link) => link.vcs * link.bufferBeats),
-      dataBits: this.design.dataBits,
+      dataBits: this.laneBitsOf(inputs[0]),
     };
   }
 

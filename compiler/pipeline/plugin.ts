@@ -75,8 +75,8 @@ export interface TopologyMethod<Options = unknown> {
   description: string;
   /** The schema for the other keys of `network.topology`, given what they may refer to. */
   options?(scope: SpecScope): z.ZodType<Options>;
-  /** `floorplan-first` if left out. */
-  pipeline?: string;
+  /** The name of its pipeline; `floorplan-first` if left out. */
+  pipeline?(options: Options): string;
   /** `['floorplan']` if left out. */
   needs?: readonly string[];
   /** Facts that it settles besides `topology`. */

@@ -40,7 +40,7 @@ const SHAPES: Record<ListName | 'plugin', z.ZodType> = {
   topologies: z.strictObject({
     ...described,
     options: callable.optional(),
-    pipeline: z.string().optional(),
+    pipeline: callable.optional(),
     needs: names,
     provides: names,
     run: callable,
@@ -92,7 +92,7 @@ export class Registry {
       stage: 'topology',
       needs: method.needs ?? ['floorplan'],
       provides: ['topology', ...(method.provides ?? [])],
-      invalidates: ['routing'],
+      invalidates: ['routing', 'placement'],
       run: (context, options) => method.run(context, options),
     };
     this.owners.set(pass, this.ownerOf(method));

@@ -33,8 +33,12 @@ export async function runSteps({
   const { hooks, observers } = registry;
   for (const [done, { pass, facts }] of steps.entries()) {
     onProgress?.({ pass: pass.name, stage: pass.stage, done, total: steps.length });
+    const repeats = steps.slice(0, done).filter((step) => step.pass === pass).length;
     const owner = registry.ownerOf(pass);
-    const context = { ...shared, random: new Random(shared.design.build.seed, pass.name) };
+    const context = {
+      ...shared,
+      random: new Random(shared.design.build.seed, pass.name + "'".repeat(repeats)),
+    };
     await hooks.beforePass.promise(pass, context);
     await onBehalfOf(owner, `in pass ${pass.name}`, () => pass.run(context, optionsOf(pass)));
     context.design.facts = facts;

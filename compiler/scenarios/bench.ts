@@ -1,20 +1,16 @@
-import { flowsByDestination } from '../design/elaborate.js';
-import type { Core, Design, Flow } from '../design/types.js';
-import { groupBy } from '../support/collections.js';
+import { type PortTraffic, trafficByPort } from '../design/traffic.js';
+import type { Design } from '../design/types.js';
 
 /** A design as its testbenches see it: the ports that send and receive, numbered. */
 export interface Bench {
-  senders: { core: Core; flows: Flow[] }[];
-  receivers: { core: Core; flows: Flow[] }[];
+  senders: PortTraffic[];
+  receivers: PortTraffic[];
 }
 
-export function benchOf({ cores, flows }: Design): Bench {
-  const withFlows = (flowsOf: Map<string, Flow[]>): Bench['senders'] =>
-    cores
-      .map((core) => ({ core, flows: flowsOf.get(core.name) ?? [] }))
-      .filter((port) => port.flows.length > 0);
+export function benchOf(design: Design): Bench {
+  const ports = trafficByPort(design);
   return {
-    senders: withFlows(groupBy(flows, ({ from }) => from)),
-    receivers: withFlows(flowsByDestination(flows)),
+    senders: ports.filter(({ sent }) => sent.length > 0),
+    receivers: ports.filter(({ received }) => received.length > 0),
   };
 }

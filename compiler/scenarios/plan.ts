@@ -70,8 +70,13 @@ export class ScenarioPlanner {
     this.bench = benchOf(design);
     this.random = new Random(seed, 'scenarios');
     this.paths = pathsOf(design);
-    this.longestLatency = maxOf([...this.paths.values()].flat(), latencyOf);
-    for (const { flows } of [...this.bench.senders, ...this.bench.receivers]) {
+    const claiming = maxOf(design.flows, ({ claims = [] }) => sumOf(claims, ({ stages }) => stages));
+    this.longestLatency = maxOf([...this.paths.values()].flat(), latencyOf) + claiming;
+    const { senders, receivers } = this.bench;
+    for (const flows of [
+      ...senders.map(({ sent }) => sent),
+      ...receivers.map(({ received }) => received.map(({ flow }) => flow)),
+    ]) {
       for (const flow of flows) this.sharing.set(flow, Math.max(flows.length, this.sharing.get(flow) ?? 0));
     }
   }
@@ -123,7 +128,7 @@ export class ScenarioPlanner {
 
   /** About `perPort` packets through each port, and at least one of every flow, in random order. */
   private traffic(perPort: number, lengthOf: (flow: Flow) => number): Packet[] {
-    return this.bench.senders.flatMap(({ flows }, sender) => {
+    return this.bench.senders.flatMap(({ sent: flows }, sender) => {
       const turns = flows.flatMap((flow) =>
         range(Math.ceil(perPort / lookUp(this.sharing, flow))).map(() => flow),
       );
@@ -137,8 +142,8 @@ export class ScenarioPlanner {
   /** Puts a packet with an unknown `tdest` before every third one, wherever the port has such a value. */
   private withStrays(packets: Packet[]): Packet[] {
     return packets.flatMap((packet, index) => {
-      const { core, flows } = this.bench.senders[packet.sender];
-      const spareValues = 2 ** core.ports[0].destBits - flows.length;
+      const { port, sent: flows } = this.bench.senders[packet.sender];
+      const spareValues = 2 ** port.destBits - flows.length;
       const isFirst = packets[index - 1]?.sender !== packet.sender;
       if (spareValues === 0 || (index % 3 > 0 && !isFirst)) return packet;
       const tdest = flows.length + this.random.below(spareValues);
@@ -149,7 +154,8 @@ export class ScenarioPlanner {
   /** Flows that share no link stream together, and must take one beat a cycle with the latency that the design states. */
   private fullRateScenarios(): Scenario[] {
     const groups: { flows: Set<Flow>; links: Set<string> }[] = [];
-    for (const flow of this.random.shuffled(this.design.flows)) {
+    // A multicast that claims its outputs in turn has no one stated latency.
+    for (const flow of this.random.shuffled(this.design.flows.filter(({ claims }) => !claims))) {
       const free = groups.find(({ links }) => flow.route.every(({ link }) => !links.has(link)));
       const group = free ?? { flows: new Set<Flow>(), links: new Set<string>() };
       if (!free) groups.push(group);
@@ -157,7 +163,7 @@ export class ScenarioPlanner {
       for (const { link } of flow.route) group.links.add(link);
     }
     return groups.slice(0, MOST_FULL_RATE_SCENARIOS).map((group, index) => {
-      const packets = this.bench.senders.flatMap(({ flows }, sender) =>
+      const packets = this.bench.senders.flatMap(({ sent: flows }, sender) =>
         flows
           .filter((flow) => group.flows.has(flow))
           .flatMap((flow) =>

@@ -12,11 +12,11 @@ export const SCENARIO_FILE = 'testbench/scenarios.txt';
 export function renderScenarios(design: Design, seed: number): string {
   const planner = new ScenarioPlanner(design, seed);
   const numberOf = new Map(design.flows.map((flow, index) => [flow, index]));
-  const streams = planner.bench.receivers.flatMap(({ core, flows }, receiver) =>
-    flows.map((flow) => {
+  const streams = planner.bench.receivers.flatMap(({ core, received }, receiver) =>
+    received.map(({ flow, tid }) => {
       const destination = flow.to.length > 1 ? ` at ${core.name}` : '';
       const name = commentLines(flow.name + destination).join(' ');
-      return { flow: lookUp(numberOf, flow), receiver, tid: flow.tid[flow.to.indexOf(core.name)], name };
+      return { flow: lookUp(numberOf, flow), receiver, tid, name };
     }),
   );
   const scenarios = planner.plan().map((scenario) => ({
@@ -36,16 +36,16 @@ export function renderScenarios(design: Design, seed: number): string {
 /** The testbench for each language, their scenarios, and a Makefile that runs them without nocsmith. */
 export function renderTestbenches(design: Design, hdl: readonly Hdl[]): Map<string, string> {
   const { senders, receivers } = benchOf(design);
-  const ports = design.cores.map((core) => core.ports[0]);
+  const ports = design.cores.flatMap((core) => core.ports);
   const values = {
     top: design.top,
     reset: design.reset,
-    dataBits: design.dataBits,
+    dataBits: maxOf([...senders, ...receivers], ({ port }) => port.dataBits, 1),
     tagBits: maxOf(ports, ({ destBits, idBits }) => Math.max(destBits, idBits)),
     flowCount: design.flows.length,
     streamCount: design.flows.flatMap(({ to }) => to).length,
-    senders: senders.map(({ core }) => core.ports[0]),
-    receivers: receivers.map(({ core }) => core.ports[0]),
+    senders: senders.map(({ port }) => port),
+    receivers: receivers.map(({ port }) => port),
     hasVerilog: hdl.includes('verilog'),
     hasVhdl: hdl.includes('vhdl'),
   };

@@ -24,6 +24,7 @@ const SANE_RANGE: Record<Dimension, [number, number]> = {
   temperature: [1, 1000],
   'thermal resistance': [1e-6, 1e6],
   conductivity: [1e-9, 1],
+  'data size': [1, 1e18],
   time: [1e-15, 1e6],
 };
 

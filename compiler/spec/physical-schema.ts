@@ -14,8 +14,10 @@ export function stackSchema({ cores }: SpecScope) {
       .describe('Dies in the stack. Layer 0 is next to the heat sink.'),
     method: z
       .enum(['multilevel', 'bipartition'])
-      .default('multilevel')
-      .describe('How cores are assigned to layers.'),
+      .optional()
+      .describe(
+        'How cores are assigned to layers; `multilevel` if left out, except for the `cmp-aware` topology.',
+      ),
     area_tolerance: z
       .number()
       .min(0)
@@ -80,7 +82,7 @@ export function floorplanSchema({ cores, pads = new Set() }: SpecScope) {
     scale_pads: z
       .boolean()
       .default(false)
-      .describe('Stretches the pads to a free outline, keeping their places along its edges.'),
+      .describe('Stretches the pads to the outline, keeping their places along its edges.'),
     nets: z
       .array(net)
       .default([])

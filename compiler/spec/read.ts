@@ -4,6 +4,7 @@ import { didYouMean } from '../diagnostics/wording.js';
 import type { Registry } from '../pipeline/registry.js';
 import { isRecord } from '../support/collections.js';
 import type { SourceText } from '../text/source.js';
+import { Composer } from './include.js';
 import { validate } from './issues.js';
 import { Override } from './overrides.js';
 import { type Spec, specSchema } from './schema.js';
@@ -31,6 +32,7 @@ export function readSpec(
   settings: readonly string[] = [],
 ): LoadedSpec {
   const file = new YamlFile(source);
+  if (isRecord(file.data) && 'facts' in file.data && 'format' in file.data) throw savedDesign(source);
   const overrides = settings.map((text) => new Override(text));
   const overridden = overrides.reduce<unknown>(
     (changed, override) => override.applyTo(changed),
@@ -44,7 +46,11 @@ export function readSpec(
   };
 
   const problems = [...file.problems];
-  const data = withTechnologyInline(overridden, source.file, problems);
+  const data = withTechnologyInline(
+    new Composer(problems).compose(overridden, source.file),
+    source.file,
+    problems,
+  );
   const check = <T>(schema: z.ZodType<T>, value: unknown, path: SpecPath): T | undefined => {
     const result = validate(schema, value, path);
     for (const problem of result.problems ?? []) problems.push(problem);
@@ -57,6 +63,7 @@ export function readSpec(
     ...repeatedFlowNames(written),
     ...unknownExtensions(written, registry),
     ...strayRoutes(written),
+    ...padsNamedAsCores(scope),
   );
 
   const { method, ...options } = topologyOf(written);
@@ -73,15 +80,38 @@ export function readSpec(
   return { spec, written, warnings: source.warnings, topologyOptions, passOptions, locate };
 }
 
+function savedDesign(source: SourceText): NocsmithError {
+  const message = 'this is a saved design and not a spec, and a build cannot go on from one';
+  return new NocsmithError('input', {
+    code: 'spec/saved-design',
+    message,
+    remedy: 'build the spec that made it',
+    location: source.atLine(1),
+  });
+}
+
+function padsNamedAsCores({ cores = new Set(), pads = new Set() }: SpecScope): Problem[] {
+  return [...pads]
+    .filter((name) => cores.has(name))
+    .map((name) => ({
+      code: 'spec/duplicate-name',
+      message: `a core is named "${name}" too`,
+      remedy: 'rename the pad',
+      path: ['floorplan', 'pads', name],
+      atKey: true,
+    }));
+}
+
 function asRecord(value: unknown): Record<string, unknown> {
   return isRecord(value) ? value : {};
 }
 
 // Taken from the unchecked data, so that references are checked even when other parts are wrong.
-function scopeOf({ cores, stack, floorplan }: Record<string, unknown>, registry: Registry): SpecScope {
+function scopeOf({ cores, tasks, stack, floorplan }: Record<string, unknown>, registry: Registry): SpecScope {
   const { layers = 1 } = asRecord(stack);
   return {
     cores: isRecord(cores) ? new Set(Object.keys(cores)) : undefined,
+    tasks: new Set(Object.keys(asRecord(tasks))),
     pads: new Set(Object.keys(asRecord(asRecord(floorplan).pads))),
     layers: typeof layers === 'number' && layers >= 1 ? layers : undefined,
     targets: new Set(registry.targets.keys()),

@@ -63,5 +63,6 @@ function kindOf(field: JsonSchema): string {
   if (field.enum) return field.enum.join(', ');
   const kind = KINDS[String(field.type)] ?? 'a value';
   if (field.minimum === undefined || field.minimum < 0) return kind;
+  if (field.minimum > 0 && field.minimum < 1e-6) return `${kind} above 0`;
   return `${kind} from ${field.minimum}${(field.maximum ?? Infinity) < 1e6 ? ` to ${field.maximum}` : ''}`;
 }

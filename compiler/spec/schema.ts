@@ -14,6 +14,7 @@ import {
 } from './fields.js';
 import { floorplanSchema, stackSchema, thermalSchema } from './physical-schema.js';
 import { layerIn, type SpecScope } from './scope.js';
+import { tasksSchema } from './tasks-schema.js';
 
 function coreSchema(scope: SpecScope) {
   const core = z.strictObject({
@@ -35,7 +36,9 @@ function coreSchema(scope: SpecScope) {
     layer: layerIn(scope).optional().describe('Pins the core to a layer.'),
     position: point
       .optional()
-      .describe('Pins the lower left corner, as `{ x, y }`. The core is then not turned.'),
+      .describe(
+        'Pins the lower left corner, as `{ x, y }`. A hard block is then not turned, and a soft one is square.',
+      ),
   });
   return core.superRefine(({ width, height, area }, context) => {
     if ((width === undefined) !== (height === undefined)) {
@@ -65,9 +68,17 @@ function flowSchema(scope: SpecScope) {
     to: z
       .union([core.transform((one) => [one]), z.array(core).min(1)])
       .meta({ title: 'a name' })
-      .describe('The core that receives.'),
+      .describe('The core that receives, or a list of them for a multicast.'),
     bandwidth: quantity('bandwidth').describe('Sustained payload rate.'),
     max_hops: z.int().min(0).optional().describe('Most routers that the flow may pass.'),
+    target_hops: z.int().min(0).optional().describe('Like `max_hops`, but missing it is only a warning.'),
+    max_latency: quantity('time')
+      .optional()
+      .describe('Longest time from a beat entering the network to its arrival.'),
+    max_cycles: z.int().min(0).optional().describe('The same, in clock cycles.'),
+    exclusive: name
+      .optional()
+      .describe('Flows with the same group name never run together, so only the heaviest loads a link.'),
     packet_beats: z
       .int()
       .min(1)
@@ -80,9 +91,12 @@ function flowSchema(scope: SpecScope) {
       .optional()
       .describe('Longest packet that the core sends; unbounded if left out.'),
     route: z
-      .array(name)
+      .union([z.array(name).transform((path) => [path]), z.array(z.array(name))])
+      .meta({ title: 'a list of routers' })
       .optional()
-      .describe('Pins the routers that the flow passes, in order. For a `manual` topology.'),
+      .describe(
+        'For a `manual` topology, pins the routers that the flow passes. A multicast has one list for each destination.',
+      ),
   });
   return flow.superRefine(({ from, to, packet_beats, max_packet_beats }, context) => {
     if (to.includes(from)) {
@@ -94,12 +108,11 @@ function flowSchema(scope: SpecScope) {
         path: ['to'],
       });
     }
-    if (to.length > 1) {
-      const message = 'a flow with several destinations (multicast) is not supported';
+    if (new Set(to).size < to.length) {
       reject(context, {
-        code: 'spec/multicast',
-        message,
-        remedy: 'write one flow for each destination',
+        code: 'spec/duplicate-name',
+        message: 'a destination is listed twice',
+        remedy: 'remove one',
         path: ['to'],
       });
     }
@@ -181,6 +194,18 @@ const reset = z.strictObject({
   synchronous: z.boolean().default(true).describe('With `false`, reset takes hold without a clock edge.'),
 });
 
+export const includeSchema = z.strictObject({
+  file: z.string().describe('Another spec, relative to this one. Only its cores and flows are taken.'),
+  prefix: z
+    .string()
+    .default('')
+    .describe('Put before the name of each of its cores that `rename` does not list.'),
+  rename: z
+    .record(z.string(), name)
+    .default({})
+    .describe('New names for its cores. Cores that end up with one name are one core.'),
+});
+
 /** The one description of a spec: it validates, and yields the types, the JSON Schema and the reference page. */
 export function specSchema(scope: SpecScope = {}) {
   const cores = namedEntries(coreSchema(scope)).superRefine((entries, context) => {
@@ -212,6 +237,18 @@ export function specSchema(scope: SpecScope = {}) {
       .preprocess((written) => written ?? [], z.array(flowSchema(scope)))
       .prefault([])
       .describe('The traffic between the cores.'),
+    include: z
+      .array(includeSchema)
+      .optional()
+      .describe('Specs to [compose](spec.md#composing-specs) with this one.'),
+    tasks: tasksSchema(scope)
+      .prefault({})
+      .describe(
+        'Work with deadlines, for [point-to-point](network.md#point-to-point) widths. Its transfers become flows.',
+      ),
+    period: quantity('time')
+      .optional()
+      .describe('How often the tasks repeat; the latest deadline if left out.'),
     floorplan: section(floorplanSchema(scope)),
     thermal: section(thermalSchema),
     network: section(network),

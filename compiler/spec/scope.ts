@@ -7,6 +7,7 @@ export const MAX_LAYERS = 16;
 /** What a spec's values may refer to. Whatever is left out is not checked, as for an editor's schema. */
 export interface SpecScope {
   cores?: ReadonlySet<string>;
+  tasks?: ReadonlySet<string>;
   pads?: ReadonlySet<string>;
   layers?: number;
   targets?: ReadonlySet<string>;

@@ -8,7 +8,8 @@ interface DimensionTable {
   shown: string[];
 }
 
-function bandwidthUnits(): Record<string, number> {
+/** Each of `bases`, with its size in bits, under every decimal and binary prefix. */
+function prefixed(bases: Record<string, number>): Record<string, number> {
   const prefixes = {
     '': 1,
     k: 1e3,
@@ -21,27 +22,30 @@ function bandwidthUnits(): Record<string, number> {
     Gi: 2 ** 30,
     Ti: 2 ** 40,
   };
-  const rates = {
-    'B/s': 8,
-    'b/s': 1,
-    'bit/s': 1,
-    'bits/s': 1,
-    bps: 1,
-    Bps: 8,
-    'byte/s': 8,
-    'Byte/s': 8,
-    'bytes/s': 8,
-  };
   const units: Record<string, number> = {};
-  for (const [rate, bits] of Object.entries(rates)) {
-    for (const [prefix, scale] of Object.entries(prefixes)) units[prefix + rate] = scale * bits;
+  for (const [base, bits] of Object.entries(bases)) {
+    for (const [prefix, scale] of Object.entries(prefixes)) units[prefix + base] = scale * bits;
   }
   return units;
 }
 
-// Base units: bit/s, Hz, um, um2, W, K, K/W, W/(um K), s.
+// Base units: bit/s, Hz, um, um2, W, K, K/W, W/(um K), bit, s.
 const DIMENSIONS = {
-  bandwidth: { example: '400 MB/s', units: bandwidthUnits(), shown: ['B/s', 'kB/s', 'MB/s', 'GB/s', 'TB/s'] },
+  bandwidth: {
+    example: '400 MB/s',
+    units: prefixed({
+      'B/s': 8,
+      'b/s': 1,
+      'bit/s': 1,
+      'bits/s': 1,
+      bps: 1,
+      Bps: 8,
+      'byte/s': 8,
+      'Byte/s': 8,
+      'bytes/s': 8,
+    }),
+    shown: ['B/s', 'kB/s', 'MB/s', 'GB/s', 'TB/s'],
+  },
   frequency: {
     example: '500 MHz',
     units: { Hz: 1, kHz: 1e3, MHz: 1e6, GHz: 1e9 },
@@ -56,6 +60,11 @@ const DIMENSIONS = {
     example: '130 W/mK',
     units: { 'W/mK': 1e-6, 'W/m/K': 1e-6, 'W/(mK)': 1e-6 },
     shown: ['W/mK'],
+  },
+  'data size': {
+    example: '64 KiB',
+    units: prefixed({ B: 8, byte: 8, bytes: 8, b: 1, bit: 1, bits: 1 }),
+    shown: ['B', 'KiB', 'MiB', 'GiB'],
   },
   time: {
     example: '20 ns',

@@ -10,6 +10,7 @@ import {
   stageShape,
   sumOf,
   wattsOf,
+  wording,
 } from '../../compiler/index.js';
 
 function analyse(context: PassContext): void {
@@ -17,6 +18,7 @@ function analyse(context: PassContext): void {
   measureCost(context, shapes);
   measureRoutes(context, shapes);
   measureDie(context);
+  warnOfMissedTargets(context);
 }
 
 function measureCost({ design, costs, measure }: PassContext, shapes: DesignShapes): void {
@@ -33,7 +35,7 @@ function measureCost({ design, costs, measure }: PassContext, shapes: DesignShap
   for (const link of design.links) {
     const shape = shapes.link(link);
     const wires = costs.link(shape);
-    const stage = costs.router(stageShape(design.dataBits, shapes.lanesOf(link), link.vcs));
+    const stage = costs.router(stageShape(shapes.laneBitsOf(link), shapes.lanesOf(link), link.vcs));
     link.lengthUm = shape.lengthUm;
     link.watts = wattsOf(wires, channels.loadOf(link)) + link.stages * wattsOf(stage, channels.loadOf(link));
     area += wires.areaUm2 + link.stages * stage.areaUm2;
@@ -72,6 +74,19 @@ function measureDie({ design, spec, measure }: PassContext): void {
     maxOf(blocks, ({ kelvin = 0 }) => kelvin),
     'estimated',
   );
+}
+
+function warnOfMissedTargets({ design, warn }: PassContext): void {
+  const missed = [...pathsOf(design)].filter(
+    ([flow, paths]) => maxOf(paths, ({ length }) => length - 1) > (flow.targetHops ?? Infinity),
+  );
+  if (missed.length === 0) return;
+  warn({
+    code: 'limit/target-hops',
+    message: `these flows pass more routers than their target_hops: ${wording.listOf(missed.map(([{ name }]) => name))}`,
+    remedy: 'raise the targets, or allow larger routers',
+    path: ['flows', design.flows.indexOf(missed[0][0]), 'target_hops'],
+  });
 }
 
 function measureRoutes({ design, measure }: PassContext, shapes: DesignShapes): void {

@@ -33,6 +33,7 @@ export class Arrangement {
       y: Float64Array.from(blocks, ({ position }) => position?.y ?? 0),
       width: Float64Array.from(blocks, ({ shape }) => geometry.naturalSize(shape).width),
       height: Float64Array.from(blocks, ({ shape }) => geometry.naturalSize(shape).height),
+      slides: new Uint8Array(blocks.length),
     };
     const all = range(blocks.length);
     this.movable = all.filter((block) => !blocks[block].position);
@@ -43,10 +44,7 @@ export class Arrangement {
       all
         .filter((block) => blocks[block].position && blocks[block].layer === layer)
         .map((block) => rectIn(this.layout, block));
-    this.packer = new Packer(
-      this.layout,
-      range(layers).map((layer) => obstaclesOn(layer).sort((a, b) => a.y - b.y)),
-    );
+    this.packer = new Packer(this.layout, range(layers).map(obstaclesOn));
     this.forest = new Forest(blocks.length, layers);
     this.rights = new Float64Array(layers);
     this.tops = new Float64Array(layers);
@@ -70,6 +68,7 @@ export class Arrangement {
       this.forest.insert(block, other, 1 + random.below(2));
       if (random.next() < 0.5) this.reshape(block, other, random);
     }
+    if (this.movable.length < this.moved.length && random.next() < 0.2) this.layout.slides[block] ^= 1;
     this.changed[0] = block;
     this.changed[1] = other;
     if (!this.pack(isTooLarge)) return false;
@@ -92,6 +91,7 @@ export class Arrangement {
     for (const block of this.changed) {
       layout.width[block] = kept.width[block];
       layout.height[block] = kept.height[block];
+      layout.slides[block] = kept.slides[block];
     }
   }
 
@@ -208,6 +208,7 @@ export class Arrangement {
       kept.y[block] = layout.y[block];
       kept.width[block] = layout.width[block];
       kept.height[block] = layout.height[block];
+      kept.slides[block] = layout.slides[block];
     }
   }
 }

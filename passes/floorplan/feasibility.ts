@@ -50,7 +50,7 @@ function* misfits({ cores }: Design, outline: Size): Iterable<Problem> {
     yield {
       code: 'limit/outline',
       message: `core ${core.name} (${size}) does not fit in the outline of ${sizeText(outline)}${where}`,
-      remedy: `enlarge floorplan.outline, or ${core.pinned.position ? 'move the core' : 'let the core turn or change shape'}`,
+      remedy: `enlarge floorplan.outline, or ${core.pinned.position ? 'move the core or give it a width and a height that fit' : 'let the core turn or change shape'}`,
       path: ['cores', core.name],
     };
   }

@@ -14,7 +14,7 @@ import { ANNEAL_TASK } from './annealer.js';
 import { DENSE_TASK, isPurePacking } from './dense-packing.js';
 import { impossibilities, overflow } from './feasibility.js';
 import { type Plan, type PlanProblem, problemOf, stretched } from './problem.js';
-import { replanningProblem } from './replan.js';
+import { areRoutersLarge, jointProblem } from './replan.js';
 import { layOutTiles } from './tiles.js';
 
 const CHAINS = 2;
@@ -22,15 +22,23 @@ const CHAINS = 2;
 const ANNEALING = {
   fast: { movesPerBlock: 600, mostSteps: 1.5e7 },
   normal: { movesPerBlock: 3000, mostSteps: 1.2e8 },
-  high: { movesPerBlock: 60_000, mostSteps: 2e9 },
+  high: { movesPerBlock: 60_000, mostSteps: 1.1e9 },
 };
 const PACKING = {
-  fast: { packingsPerBlock: 4, mostSteps: 1e8 },
-  normal: { packingsPerBlock: 200, mostSteps: 5e8 },
-  high: { packingsPerBlock: 30_000, mostSteps: 8e9 },
+  fast: { packingsPerBlock: 5, mostSteps: 1.5e8 },
+  normal: { packingsPerBlock: 200, mostSteps: 6e8 },
+  high: { packingsPerBlock: 30_000, mostSteps: 6e9 },
 };
 /** So few blocks leave the skyline too little choice, and annealing is quick. */
 const MOST_BLOCKS_TO_ANNEAL_TOO = 20;
+
+const displacementOption = z.strictObject({
+  displacement: z
+    .number()
+    .min(0)
+    .default(1)
+    .describe('Weight of keeping each core where it was; 1 counts as much as an average link.'),
+});
 
 function refuse(problems: Problem[]): void {
   if (problems.length > 0) throw new NocsmithError('unmet', problems);
@@ -49,23 +57,32 @@ async function planFloor(context: PassContext): Promise<void> {
   settleOutline(context);
 }
 
-async function replan(context: PassContext, { displacement }: { displacement: number }): Promise<void> {
+async function planWithRouters(context: PassContext, { displacement } = { displacement: 0 }): Promise<void> {
   const { design } = context;
-  const problem = replanningProblem(context, displacement);
-  if (!problem) return;
-  const { rects } = leastBy(await annealChains(context, problem), ({ cost }) => cost);
+  refuse(impossibilities(design));
+  const { rects } = leastBy(
+    await annealChains(context, jointProblem(context, displacement)),
+    ({ cost }) => cost,
+  );
   const { outline } = design.limits;
   const extent = geometry.outlineAround(rects.map((rect) => ({ rect })));
+  const fits = !outline || (extent.width <= outline.width && extent.height <= outline.height);
   // Placement may yet find room in the plan as it is, and otherwise says what is missing.
-  if (outline && (extent.width > outline.width || extent.height > outline.height)) return;
-  for (const [index, block] of [...design.cores, ...design.routers].entries()) block.rect = rects[index];
-  settleOutline(context, [...design.cores, ...design.routers]);
+  if (!fits && design.outline) return;
+  const blocks: Block[] = fits ? [...design.cores, ...design.routers] : design.cores;
+  for (const [index, block] of blocks.entries()) block.rect = rects[index];
+  settleOutline(context, blocks);
+}
+
+async function replan(context: PassContext, options: { displacement: number }): Promise<void> {
+  if (areRoutersLarge(context) && !context.design.routers.some(({ site }) => site))
+    await planWithRouters(context, options);
 }
 
 function pack({ effort, random, parallel }: PassContext, problem: PlanProblem): Promise<Plan[]> {
   const { packingsPerBlock, mostSteps } = PACKING[effort];
   const stepsPerPacking =
-    (problem.blocks.length / problem.layers) * (problem.blocks.length / problem.layers + 60);
+    (problem.blocks.length / problem.layers) * (problem.blocks.length / problem.layers + 250);
   const packings = Math.ceil(Math.min(packingsPerBlock * problem.blocks.length, mostSteps / stepsPerPacking));
   const chains = range(CHAINS).map(() => ({ problem, packings, seed: random.seed() }));
   return parallel(DENSE_TASK, chains, (packings * stepsPerPacking) / 8);
@@ -82,7 +99,7 @@ function annealChains({ effort, random, parallel }: PassContext, problem: PlanPr
 function settleOutline({ design, spec: { floorplan } }: PassContext, placed: Block[] = design.cores): void {
   refuse(overflow(design));
   design.outline = design.limits.outline ? geometry.outlineOf(design) : geometry.outlineAround(placed);
-  if (!floorplan.scale_pads || floorplan.outline) return;
+  if (!floorplan.scale_pads) return;
   const places = stretched(Object.values(floorplan.pads), design.outline);
   design.pads = Object.keys(floorplan.pads).map((name, index) => ({ name, ...places[index] }));
 }
@@ -103,17 +120,29 @@ export const floorplanPlugin = definePlugin({
       name: 'replan',
       description: 'Plans cores and routers together, where the routers are too large to slip in between',
       stage: 'placement',
-      options: z.strictObject({
-        displacement: z
-          .number()
-          .min(0)
-          .default(1)
-          .describe('Weight of keeping each core where it was; 1 counts as much as an average link.'),
-      }),
+      options: displacementOption,
       needs: ['floorplan', 'links'],
       invalidates: ['placement'],
       run: replan,
     }),
+    definePass({
+      name: 'refit',
+      description: 'Plans the floor again round the routers, as feedback for the topology',
+      stage: 'floorplan',
+      options: displacementOption,
+      needs: ['floorplan', 'links'],
+      invalidates: ['placement'],
+      run: planWithRouters,
+    }),
+    {
+      name: 'joint-floorplan',
+      description: 'Makes the first floorplan, of cores and routers together, once the topology is known',
+      stage: 'floorplan',
+      needs: ['layers', 'links'],
+      provides: ['floorplan'],
+      invalidates: ['placement'],
+      run: (context) => planWithRouters(context),
+    },
     {
       name: 'tiles',
       description: 'Places the cores of a mesh on their tiles',

@@ -10,6 +10,8 @@ export interface Layout {
   y: Float64Array;
   width: Float64Array;
   height: Float64Array;
+  /** Whether a block that meets a preplaced one goes on to its right, and not above it. */
+  slides: Uint8Array;
 }
 
 export function rectIn({ x, y, width, height }: Layout, block: number): Rect {
@@ -70,17 +72,22 @@ export class Packer {
   /** Drops a block onto the skyline, just right of the segment `before`. Tells whether the extent grew. */
   private place(block: number, before: number, obstacles: Rect[]): boolean {
     const { next, skylineEnd, skylineTop, layout } = this;
-    const x = skylineEnd[before];
-    const right = x + layout.width[block];
+    let x = skylineEnd[before];
+    let right = x + layout.width[block];
     let segment = next[before];
     let y = skylineTop[segment];
-    while (skylineEnd[segment] < right - FLUSH) {
-      segment = next[segment];
-      if (skylineTop[segment] > y) y = skylineTop[segment];
+    for (;;) {
+      while (skylineEnd[segment] < right - FLUSH) {
+        segment = next[segment];
+        if (skylineTop[segment] > y) y = skylineTop[segment];
+      }
+      const obstacle = obstacles.length > 0 ? this.obstacleAt(block, x, y, obstacles) : undefined;
+      if (!obstacle) break;
+      if (layout.slides[block]) x = obstacle.x + obstacle.width;
+      else y = obstacle.y + obstacle.height;
+      right = x + layout.width[block];
     }
     if (skylineEnd[segment] <= right + FLUSH) segment = next[segment];
-    if (obstacles.length > 0)
-      y = liftClear({ x, y, width: layout.width[block], height: layout.height[block] }, obstacles);
     layout.x[block] = x;
     layout.y[block] = y;
     skylineEnd[block] = right;
@@ -93,16 +100,13 @@ export class Packer {
     return true;
   }
 
+  private obstacleAt(block: number, x: number, y: number, obstacles: Rect[]): Rect | undefined {
+    const rect = { x, y, width: this.layout.width[block], height: this.layout.height[block] };
+    return obstacles.find((obstacle) => geometry.overlaps(rect, obstacle));
+  }
+
   private extendTo(right: number, top: number): void {
     if (right > this.right) this.right = right;
     if (top > this.top) this.top = top;
   }
-}
-
-/** `obstacles` are sorted from the bottom up. */
-function liftClear(rect: Rect, obstacles: Rect[]): number {
-  for (const obstacle of obstacles) {
-    if (geometry.overlaps(rect, obstacle)) rect.y = obstacle.y + obstacle.height;
-  }
-  return rect.y;
 }

@@ -69,7 +69,7 @@ export function problemOf(design: Design, spec: Spec): PlanProblem {
     thermal: spec.thermal,
     outline,
     maxAspect: max_aspect,
-    scalePads: scale_pads && !outline,
+    scalePads: scale_pads,
   };
 }
 

@@ -12,15 +12,14 @@ import { leastArea, type Net, type PlanBlock, type PlanProblem, problemOf } from
 /** Routers that take less of a layer than this slip in between the cores, and need no new floorplan. */
 const LEAST_ROUTER_SHARE = 0.08;
 
-/**
- * The problem of planning cores and routers together, or nothing if that is not worth it. Links are nets, and each core
- * is tied to where it was by a net of weight `displacement`, so that the geometry that the topology assumed survives.
- */
-export function replanningProblem(context: PassContext, displacement: number): PlanProblem | undefined {
-  const { design, spec, costs } = context;
+export function areRoutersLarge(context: PassContext): boolean {
+  const cores = problemOf(context.design, context.spec);
+  return leastArea({ ...cores, blocks: routerBlocks(context) }) >= LEAST_ROUTER_SHARE * leastArea(cores);
+}
+
+function routerBlocks({ design, costs }: PassContext): PlanBlock[] {
   const shapes = new DesignShapes(design);
-  const before = problemOf(design, spec);
-  const routers = design.routers.map((router): PlanBlock => {
+  return design.routers.map((router) => {
     const side = shapes.routerSide(router, costs);
     return {
       shape: { kind: 'hard', width: side, height: side, rotate: false },
@@ -28,25 +27,33 @@ export function replanningProblem(context: PassContext, displacement: number): P
       watts: 0,
     };
   });
-  const routerArea = leastArea({ ...before, blocks: routers });
-  if (routerArea < LEAST_ROUTER_SHARE * leastArea(before) || design.routers.some(({ site }) => site))
-    return undefined;
+}
 
-  const { width, height } = design.outline ?? geometry.outlineAround(design.cores);
+/**
+ * The problem of planning cores and routers together, with the links as nets. Each core that has a place is tied to it
+ * by a net of weight `displacement`, so that the geometry that the topology assumed survives.
+ */
+export function jointProblem(context: PassContext, displacement: number): PlanProblem {
+  const { design, spec } = context;
+  const before = problemOf({ ...design, flows: [] }, spec);
+  const joint = {
+    ...before,
+    blocks: [...before.blocks, ...routerBlocks(context)],
+    nets: [...before.nets, ...linkNets(context, new DesignShapes(design))],
+  };
+  if (!design.outline) return joint;
   const anchors = design.cores.map((core) => geometry.centreOf(geometry.rectOf(core)));
-  const plainNets = problemOf({ ...design, flows: [] }, spec).nets;
   const ties = range(anchors.length).map((core) => ({
     blocks: [core],
     pads: [design.pads.length + core],
     weight: displacement,
   }));
   return {
-    ...before,
-    blocks: [...before.blocks, ...routers],
+    ...joint,
     // The far corner sets the scale, so that the anchors spread out as the outline grows.
-    pads: [...design.pads, ...anchors, { x: width, y: height }],
+    pads: [...design.pads, ...anchors, { x: design.outline.width, y: design.outline.height }],
     scalePads: !before.outline && (before.scalePads || design.pads.length === 0),
-    nets: [...plainNets, ...linkNets(context, shapes), ...ties],
+    nets: [...joint.nets, ...ties],
   };
 }
 

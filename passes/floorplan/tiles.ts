@@ -1,4 +1,4 @@
-import { type Core, geometry, groupBy, maxOf, type PassContext, range, sumOf } from '../../compiler/index.js';
+import { type Core, geometry, maxOf, type PassContext, range, sumOf } from '../../compiler/index.js';
 
 type Tiled = { tile?: [number, number, number] };
 
@@ -15,17 +15,36 @@ export function layOutTiles({ design, costs, spec }: PassContext): void {
   };
   const channel = Math.ceil(Math.sqrt(costs.router(shape).areaUm2));
   const tileOf = ({ tile = [0, 0, 0] }: Tiled): number[] => tile;
-  const starts = (axis: number, size: (core: Core) => number, gap: number): number[] => {
-    const lines = groupBy(design.cores, (core) => tileOf(core)[axis]);
-    const count = 1 + maxOf([...design.cores, ...design.routers], (block) => tileOf(block)[axis]);
-    const pitches = range(count).map((line) => gap + maxOf(lines.get(line) ?? [], size, channel));
-    return range(count).map((line) => sumOf(pitches.slice(0, line), Number));
+  const regionOf = (core: Core): Required<Core>['region'] =>
+    core.region ?? { column: tileOf(core)[0], row: tileOf(core)[1], columns: 1, rows: 1 };
+  const starts = (axis: 0 | 1, gap: number): number[] => {
+    const shares = design.cores.map((core) => {
+      const { column, row, columns, rows } = regionOf(core);
+      const { width, height } = sizeOnTile(core);
+      return axis === 0
+        ? { first: column, count: columns, size: width / columns }
+        : { first: row, count: rows, size: height / rows };
+    });
+    const lines = Math.max(
+      1 + maxOf(design.routers, (router) => tileOf(router)[axis]),
+      maxOf(shares, ({ first, count }) => first + count),
+    );
+    const pitches = range(lines).map(
+      (line) =>
+        gap +
+        maxOf(
+          shares,
+          ({ first, count, size }) => (line >= first && line < first + count ? size : 0),
+          channel,
+        ),
+    );
+    return range(lines).map((line) => sumOf(pitches.slice(0, line), Number));
   };
-  const columns = starts(0, (core) => sizeOnTile(core).width, channel);
-  const rows = starts(1, (core) => sizeOnTile(core).height, 0);
+  const columns = starts(0, channel);
+  const rows = starts(1, 0);
 
   for (const core of design.cores) {
-    const [column, row] = tileOf(core);
+    const { column, row } = regionOf(core);
     core.rect = { x: columns[column] + channel, y: rows[row], ...sizeOnTile(core) };
   }
   const typicalHeight = Math.min(...design.cores.map((core) => sizeOnTile(core).height));

@@ -1,8 +1,9 @@
 import { type Channel, type Flow, lookUp, rtl } from '../../compiler/index.js';
+import type { RouterClaims } from './claims.js';
 import { fifo } from './fifo.js';
 import { type Beat, type Handshake, labelBits, labelOf, relabel } from './link-wires.js';
 
-const { and, bit, concat, or, slice } = rtl;
+const { and, any, bit, concat, equal, gate, not, or, slice } = rtl;
 
 export interface QueuePlan {
   name: string;
@@ -10,6 +11,7 @@ export interface QueuePlan {
   depth: number;
   /** The output channels that each of its flows goes on to. */
   next: ReadonlyMap<Flow, Channel[]>;
+  claims?: RouterClaims;
 }
 
 /** The buffer of one input channel of a switch, and the decoding of where the beat at its head wants to go. */
@@ -22,6 +24,10 @@ export class InputQueue {
   private readonly valid: rtl.Signal;
   private readonly pop: rtl.Signal;
   private readonly route?: rtl.Signal;
+  /** Where a multicast forks here: the outputs that already have the head beat. */
+  private readonly sent?: rtl.Signal;
+  /** For outputs that multicasts claim in order: whether a packet from here holds it. */
+  private readonly holding = new Map<Channel, rtl.Signal>();
   private readonly takenBy = new Map<Channel, rtl.Expr>();
 
   constructor(
@@ -57,10 +63,26 @@ export class InputQueue {
       label: bits > 0 ? module.define(`${name}_head_label`, slice(head, dataBits + 1, bits)) : undefined,
     };
     this.route = this.decodeRoute();
+    if ([...next.values()].some(({ length }) => length > 1))
+      this.sent = module.register(`${name}_sent_q`, this.targets.length);
   }
 
-  requestFor(target: Channel): rtl.Expr {
-    return and(this.valid, this.route ? bit(this.route, this.targets.indexOf(target)) : rtl.HIGH);
+  requestFor(target: Channel, outputName: string): rtl.Expr {
+    const index = this.targets.indexOf(target);
+    const wants = and(
+      this.valid,
+      this.route ? bit(this.route, index) : rtl.HIGH,
+      this.sent ? not(bit(this.sent, index)) : rtl.HIGH,
+    );
+    const claimants = this.claimantsOf(target);
+    if (claimants.length === 0 || !this.plan.claims) return wants;
+    const holding = this.module.register(`${this.name}_holds_${outputName}_q`);
+    this.holding.set(target, holding);
+    const { claims } = this.plan;
+    const mayStart = claimants.map((flow) =>
+      or(not(this.isHead(flow)), claims.mayClaim(flow, target.link.to)),
+    );
+    return and(wants, or(holding, and(...mayStart)));
   }
 
   /** The head beat as it leaves on `target`, whose lane has a label of `width` bits. */
@@ -77,14 +99,43 @@ export class InputQueue {
     };
   }
 
-  /** `taken` is 1 in a cycle when `target` takes the head beat. */
-  noteTaken(target: Channel, taken: rtl.Expr): void {
-    this.takenBy.set(target, taken);
+  /** `granted` is 1 while `target` offers the head beat, and `accept` when the link takes what it offers. */
+  noteGrant(target: Channel, granted: rtl.Expr, accept: rtl.Expr): void {
+    this.takenBy.set(target, and(granted, accept));
+    const holding = this.holding.get(target);
+    if (!holding) return;
+    this.module.update(holding, not(and(accept, this.head.last)), { enable: granted, reset: 0 });
+    for (const flow of this.claimantsOf(target))
+      this.plan.claims?.noteClaim(flow, target.link.to, and(granted, not(holding), this.isHead(flow)));
   }
 
-  /** Call once every output is built. */
+  /** Call once every output is built. Each branch of a fork takes the beat when it can, and it leaves once all have. */
   finish(): void {
-    this.module.assign(this.pop, or(...this.takenBy.values()));
+    const { module, name, sent } = this;
+    const taken = this.targets.map((target) => lookUp(this.takenBy, target));
+    if (!sent) {
+      module.assign(this.pop, or(...taken));
+      return;
+    }
+    const served = module.define(`${name}_served`, or(sent, concat(...taken.reverse())));
+    module.assign(
+      this.pop,
+      and(this.valid, not(any(this.route ? and(this.route, not(served)) : not(served)))),
+    );
+    module.update(sent, gate(served, not(this.pop)), { reset: 0 });
+  }
+
+  private claimantsOf(target: Channel): Flow[] {
+    const { channel, claims, next } = this.plan;
+    const claimsIt = (flow: Flow): boolean =>
+      flow.claims?.some(({ core }) => core === target.link.to) ?? false;
+    return claims
+      ? channel.flows.filter((flow) => claimsIt(flow) && lookUp(next, flow).includes(target))
+      : [];
+  }
+
+  private isHead(flow: Flow): rtl.Expr {
+    return this.head.label ? equal(this.head.label, labelOf(this.plan.channel, flow)) : rtl.HIGH;
   }
 
   private decodeRoute(): rtl.Signal | undefined {

@@ -66,7 +66,7 @@ export class LinkWires {
     for (const [lane, channels] of byLane) {
       const suffix = byLane.size > 1 ? `_lane${lane}` : '';
       const bits = maxOf(channels, labelBits);
-      const data = add(`${suffix}_data`, dataBits, true);
+      const data = add(`${suffix}_data`, link.laneBits ?? dataBits, true);
       const last = add(`${suffix}_last`, 1, true);
       this.lanes.push({
         suffix,

@@ -57,10 +57,10 @@ export class OutputBuilder {
     const rivals = this.queues.filter(({ targets }) => targets.includes(channel));
     module.section(`${name} is fed by ${rivals.map((queue) => queue.name).join(', ')}.`);
     const beats = rivals.map((queue) => queue.beatFor(channel, name, beat.label?.width ?? 0));
-    const requests = rivals.map((queue) => queue.requestFor(channel));
+    const requests = rivals.map((queue) => queue.requestFor(channel, name));
     if (rivals.length === 1) {
       this.choose(beat, requests, beats);
-      rivals[0].noteTaken(channel, and(requests[0], accept));
+      rivals[0].noteGrant(channel, requests[0], accept);
       return requests[0];
     }
     const request = module.define(`${name}_request`, concat(...requests.toReversed()));
@@ -70,7 +70,7 @@ export class OutputBuilder {
     module.instantiate(`${name}_arbiter`, arbiter, { request_i: request, done_i: done, grant_o: grant });
     const grants = rivals.map((_, index) => bit(grant, index));
     this.choose(beat, grants, beats);
-    for (const [index, queue] of rivals.entries()) queue.noteTaken(channel, and(grants[index], accept));
+    for (const [index, queue] of rivals.entries()) queue.noteGrant(channel, grants[index], accept);
     return any(grant);
   }
 

@@ -1,4 +1,5 @@
 import { type Channel, type ChannelMap, type Flow, type Link, rtl } from '../../compiler/index.js';
+import { type ClaimWires, RouterClaims } from './claims.js';
 import { InputQueue } from './input-queue.js';
 import { LinkWires } from './link-wires.js';
 import { OutputBuilder } from './output-lane.js';
@@ -8,6 +9,7 @@ export interface Network {
   circuit: rtl.Circuit;
   map: ChannelMap;
   dataBits: number;
+  claimWires: ClaimWires;
 }
 
 interface SwitchPlan {
@@ -16,6 +18,7 @@ interface SwitchPlan {
   outputs: LinkWires[];
   depthOf(link: Link): number;
   nextOf(channel: Channel): ReadonlyMap<Flow, Channel[]>;
+  isRouter: boolean;
 }
 
 /** A wormhole router with only the buffers, turns and label bits that its flows use. */
@@ -39,6 +42,7 @@ export function addRouter(
     outputs,
     depthOf: (link) => link.bufferBeats,
     nextOf: (channel) => channel.next,
+    isRouter: true,
   };
   const connections = buildSwitch(network, module, plan);
   parent.instantiate(name, network.circuit.add(module), connections);
@@ -59,6 +63,7 @@ export function addStage(
   const connections = buildSwitch(network, module, {
     inputs: [input],
     outputs: [output],
+    isRouter: false,
     depthOf: () => 2,
     nextOf: (channel) => new Map(channel.flows.map((flow) => [flow, [channel]])),
   });
@@ -66,7 +71,7 @@ export function addStage(
 }
 
 function buildSwitch(
-  { circuit, map, dataBits }: Network,
+  { circuit, map, dataBits, claimWires }: Network,
   module: rtl.Module,
   plan: SwitchPlan,
 ): Record<string, rtl.Expr> {
@@ -79,12 +84,13 @@ function buildSwitch(
   const inputs = plan.inputs.map((outside, index) => portsFor(outside, `in${index}`, true));
   const outputs = plan.outputs.map((outside, index) => portsFor(outside, `out${index}`, false));
 
+  const claims = plan.isRouter ? new RouterClaims(module, map, claimWires, connections) : undefined;
   const queues = inputs.flatMap((wires, index) =>
     wires.lanes.flatMap(({ channels, beat }) =>
       channels.map((channel) => {
         const name = `in${index}${wires.suffixOf(channel)}`;
         module.section(`${name}: buffer${channel.flows.length > 1 ? ' and route' : ''}.`);
-        const queue = { name, channel, depth: plan.depthOf(wires.link), next: plan.nextOf(channel) };
+        const queue = { name, channel, depth: plan.depthOf(wires.link), next: plan.nextOf(channel), claims };
         return new InputQueue(circuit, module, queue, { ...beat, ...wires.handshakeOf(channel) });
       }),
     ),

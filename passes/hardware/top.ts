@@ -1,15 +1,17 @@
 import {
   byName,
   ChannelMap,
-  type Core,
   type Design,
   type Flow,
   type Link,
   lookUp,
+  type PortTraffic,
   range,
   rtl,
+  trafficByPort,
   wording,
 } from '../../compiler/index.js';
+import { ClaimWires } from './claims.js';
 import { addIngress, type SendingPort } from './ingress.js';
 import { type Declare, LinkWires } from './link-wires.js';
 import { addRouter, addStage, type Network } from './switch.js';
@@ -19,29 +21,34 @@ export class TopBuilder {
   private readonly design: Design;
   private readonly network: Network;
   private readonly top: rtl.Module;
-  private readonly sending = new Map<Core, SendingPort>();
-  private readonly receiving = new Map<string, Declare>();
+  private readonly sending = new Map<Link, { name: string; signals: SendingPort }>();
+  private readonly receiving = new Map<Link, Declare>();
   /** Each link's wires: before its first stage, between stages, and after its last. */
   private readonly segments = new Map<Link, LinkWires[]>();
 
   constructor(design: Design, circuit: rtl.Circuit) {
     this.design = design;
     this.top = circuit.clear();
-    this.network = { circuit, map: new ChannelMap(design), dataBits: design.dataBits };
+    this.network = {
+      circuit,
+      map: new ChannelMap(design),
+      dataBits: design.dataBits,
+      claimWires: new ClaimWires(this.top),
+    };
   }
 
   build(): void {
     const { design, top } = this;
     top.comment.push(...describe(design));
-    for (const core of design.cores) this.declarePorts(core);
+    for (const traffic of trafficByPort(design)) this.declarePorts(traffic);
     for (const link of this.used(design.links)) this.declareLink(link);
-    for (const [core, port] of this.sending) {
-      const [link] = this.used(this.network.map.linksOutOf(core.name));
-      top.section(`From ${core.name} to ${link.to}.`);
-      addIngress(this.network, top, core.ports[0].name, port, lookUp(this.segments, link)[0]);
+    for (const [link, { name, signals }] of this.sending) {
+      top.section(`From ${link.from} to ${link.to}.`);
+      addIngress(this.network, top, name, signals, lookUp(this.segments, link)[0]);
     }
     for (const router of design.routers) this.addRouter(router.name);
     for (const link of this.segments.keys()) this.addStages(link);
+    this.network.claimWires.connect();
   }
 
   /** Idle links, as in a full mesh, cost no gates. */
@@ -49,18 +56,25 @@ export class TopBuilder {
     return links.filter((link) => this.network.map.channelsOf(link).length > 0);
   }
 
-  private flowsOn(links: Link[]): Flow[] {
-    return links.flatMap((link) => this.network.map.channelsOf(link)).flatMap(({ flows }) => flows);
+  private declarePorts(traffic: PortTraffic): void {
+    const { core, port, sent, received } = traffic;
+    const linkWhere = (flow: Flow, isEnd: (link: Link) => boolean): Link[] =>
+      this.network.map
+        .channelsAlong(flow)
+        .map(({ link }) => link)
+        .filter(isEnd);
+    if (sent.length > 0) {
+      const [link] = linkWhere(sent[0], ({ from }) => from === core.name);
+      this.sending.set(link, { name: port.name, signals: this.sendingPort(traffic) });
+    }
+    if (received.length > 0)
+      this.receiving.set(
+        linkWhere(received[0].flow, ({ to }) => to === core.name)[0],
+        this.receivingPort(traffic),
+      );
   }
 
-  private declarePorts(core: Core): void {
-    const sent = this.flowsOn(this.network.map.linksOutOf(core.name));
-    const received = this.flowsOn(this.network.map.linksInto(core.name));
-    if (sent.length > 0) this.sending.set(core, this.sendingPort(core, sent));
-    if (received.length > 0) this.receiving.set(core.name, this.receivingPort(core, received));
-  }
-
-  private sendingPort({ name, ports: [port] }: Core, flows: Flow[]): SendingPort {
+  private sendingPort({ core: { name }, port, sent: flows }: PortTraffic): SendingPort {
     const { top } = this;
     const prefix = `s_axis_${port.name}`;
     const meanings = flows
@@ -78,10 +92,10 @@ export class TopBuilder {
   }
 
   /** The last link to a core ends in the port itself: its label there is the flow's `tid`. */
-  private receivingPort({ name, ports: [port] }: Core, flows: Flow[]): Declare {
+  private receivingPort({ core: { name }, port, received: flows }: PortTraffic): Declare {
     const { top } = this;
     const prefix = `m_axis_${port.name}`;
-    const meanings = flows.map(({ from, to, tid }) => `${tid[to.indexOf(name)]} from ${from}`);
+    const meanings = flows.map(({ flow, tid }) => `${tid} from ${flow.from}`);
     const comment = `Core ${name} receives here. tid: ${meanings.join(', ')}.`;
     const signals = new Map([
       ['_data', top.output(`${prefix}_tdata`, port.dataBits, { isVector: true, comment })],
@@ -97,7 +111,7 @@ export class TopBuilder {
   private declareLink(link: Link): void {
     const segments = range(link.stages + 1).map((stage) => {
       const name = stage === 0 ? link.name : `${link.name}_stage${stage}`;
-      const port = stage === link.stages ? this.receiving.get(link.to) : undefined;
+      const port = stage === link.stages ? this.receiving.get(link) : undefined;
       const declare: Declare = port ?? ((suffix, width) => this.top.wire(name + suffix, width));
       return new LinkWires(link, this.network.map, this.design.dataBits, declare);
     });

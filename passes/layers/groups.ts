@@ -65,16 +65,31 @@ export function checkPins(groups: Core[][], key: string, reasonFor: (group: Core
   if (problems.length > 0) throw new NocsmithError('unmet', problems);
 }
 
-/** Each group's pinned layer. Groups whose pinned positions overlap cannot share one, so they take the lowest that is free. */
-export function pinsOf(groups: Core[][], layers: number): number[] {
+/** Each group's pinned layer. Groups that cannot share one, by their positions or their sizes, take the lowest that is free. */
+export function pinsOf(groups: Core[][], { layers, limits: { outline } }: Design): number[] {
   const pins = groups.map((group) => maxOf(group, ({ pinned }) => pinned.layer ?? UNPINNED, UNPINNED));
-  const rects = groups.map((group) => group.flatMap((core) => geometry.pinnedRectOf(core) ?? []));
-  const placed = range(groups.length).filter((group) => rects[group].length > 0);
+  const isAwkward = (core: Core): boolean =>
+    core.pinned.position !== undefined || (outline !== undefined && core.shape.kind === 'hard');
+  const awkward = groups.map((group) => group.filter(isAwkward));
+  const candidates = range(groups.length).filter((group) => awkward[group].length > 0);
   const clash = (a: number, b: number): boolean =>
-    a !== b && rects[a].some((one) => rects[b].some((other) => geometry.overlaps(one, other)));
-  for (const group of placed.filter((candidate) => pins[candidate] === UNPINNED)) {
-    const taken = placed.filter((other) => clash(group, other)).map((other) => pins[other]);
+    a !== b && awkward[a].some((one) => awkward[b].some((other) => !canShareLayer(one, other, outline)));
+  for (const group of candidates.filter((candidate) => pins[candidate] === UNPINNED)) {
+    const taken = candidates.filter((other) => clash(group, other)).map((other) => pins[other]);
     if (taken.length > 0) pins[group] = range(layers).find((layer) => !taken.includes(layer)) ?? 0;
   }
   return pins;
+}
+
+function canShareLayer(a: Core, b: Core, outline: Design['limits']['outline']): boolean {
+  const [placeOfA, placeOfB] = [a, b].map(geometry.pinnedRectOf);
+  if (placeOfA && placeOfB) return !geometry.overlaps(placeOfA, placeOfB);
+  if (!outline || a.shape.kind === 'soft' || b.shape.kind === 'soft') return true;
+  const [one, other] = [a.shape, b.shape].map(({ width, height, rotate }) => {
+    const turns = [{ width, height }, ...(rotate ? [{ width: height, height: width }] : [])];
+    return turns.filter((size) => size.width <= outline.width && size.height <= outline.height);
+  });
+  return one.some((p) =>
+    other.some((q) => p.width + q.width <= outline.width || p.height + q.height <= outline.height),
+  );
 }

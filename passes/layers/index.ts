@@ -52,7 +52,7 @@ function graphOf({ design, spec }: PassContext, groups: Core[][]): { graph: Grap
   const vertices = {
     area: shares(({ shape }) => geometry.areaOf(shape)),
     heat: shares(({ watts }) => watts).map((share) => thermalWeight * share),
-    pin: pinsOf(groups, design.layers),
+    pin: pinsOf(groups, design),
   };
   return { graph: buildGraph(vertices, arcs), arcs };
 }
@@ -155,6 +155,18 @@ export const layersPlugin = definePlugin({
       provides: ['layers'],
       invalidates: ['floorplan'],
       run: assignLayers,
+    },
+    {
+      name: 'bipartition',
+      description: 'The same, by recursive bipartition unless the spec names a method',
+      stage: 'layers',
+      provides: ['layers'],
+      invalidates: ['floorplan'],
+      run: ({ spec, ...context }) =>
+        assignLayers({
+          ...context,
+          spec: { ...spec, stack: { ...spec.stack, method: spec.stack.method ?? 'bipartition' } },
+        }),
     },
   ],
 });

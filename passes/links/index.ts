@@ -2,6 +2,7 @@ import {
   byName,
   type Channel,
   ChannelMap,
+  combinedLoad,
   definePlugin,
   type Flow,
   type Link,
@@ -18,7 +19,7 @@ function sizeLinks({ design, spec }: PassContext): void {
   const fullAt = spec.network.max_link_load * design.dataBits * design.clockHz;
   for (const link of design.links) {
     link.bufferBeats = spec.network.buffer_depth ?? DEFAULT_BUFFER_BEATS;
-    if (!routers.has(link.from) || !routers.has(link.to)) continue;
+    if (!routers.has(link.from) || !routers.has(link.to) || link.laneBits) continue;
     const channels = map.channelsOf(link);
     const pinnedLanes = link.pinned?.widthBits && link.pinned.widthBits / design.dataBits;
     const lanes = shareOut(
@@ -35,14 +36,13 @@ function sizeLinks({ design, spec }: PassContext): void {
 function shareOut(flows: Flow[], fullAt: number, pinnedLanes?: number): Flow[][] {
   const heaviestFirst = flows.toSorted((a, b) => b.bitsPerSecond - a.bitsPerSecond);
   for (let count = pinnedLanes ?? 1; ; count++) {
-    const lanes = range(count).map(() => ({ load: 0, flows: [] as Flow[] }));
-    for (const flow of heaviestFirst) {
-      const lightest = leastBy(lanes, ({ load }) => load);
-      lightest.load += flow.bitsPerSecond;
-      lightest.flows.push(flow);
-    }
-    const fits = lanes.every((lane) => lane.load <= fullAt * (1 + 1e-9) || lane.flows.length === 1);
-    if (fits || pinnedLanes) return lanes.map((lane) => lane.flows);
+    const lanes = range(count).map((): Flow[] => []);
+    for (const flow of heaviestFirst)
+      leastBy(lanes, (lane) => combinedLoad([...lane, flow]) + 1e-3 * combinedLoad(lane)).push(flow);
+    const fits = lanes.every(
+      (lane) => combinedLoad(lane) <= Math.max(fullAt * (1 + 1e-9), lane[0]?.bitsPerSecond ?? 0),
+    );
+    if (fits || pinnedLanes) return lanes;
   }
 }
 

@@ -6,6 +6,7 @@ import {
   describeCycle,
   type Flow,
   findDeadlock,
+  hopLimitOf,
   type Link,
   lookUp,
   NocsmithError,
@@ -14,6 +15,7 @@ import {
   z,
 } from '../../compiler/index.js';
 import type { AcyclicGraph } from './acyclic-graph.js';
+import { placeMulticasts } from './multicast.js';
 import { PathFinder } from './path-finder.js';
 import { keepsTo, type Paths, permitSpareTurns, permitTurns } from './turns.js';
 import { assignChannels } from './virtual-channels.js';
@@ -28,11 +30,15 @@ const options = z.strictObject({
     ),
 });
 
+type HopRule = (flow: Flow, path: Link[]) => boolean;
+
 function route(context: PassContext, { max_detour }: z.output<typeof options>): void {
   const { design, spec } = context;
   const finder = new PathFinder(design, spec.network.max_link_load * design.dataBits * design.clockHz);
-  const flows = design.flows.toSorted(byPrecedence);
-  const paths = wantedPaths(design, flows, finder);
+  const ordered = design.flows.toSorted(byPrecedence);
+  const isWithinHops: HopRule = (flow, path) => path.length - 1 <= hopLimitOf(flow, spec.network.hop_cycles);
+  const paths = wantedPaths(design, ordered, finder, isWithinHops);
+  const flows = ordered.filter(({ to }) => to.length === 1);
   const permitted = permitTurns(flows, paths);
   const limitOf = (link: Link): number => link.pinned?.vcs ?? spec.network.max_virtual_channels;
   const lostATurn = flows.filter((flow) => !keepsTo(permitted, lookUp(paths, flow)));
@@ -44,7 +50,7 @@ function route(context: PassContext, { max_detour }: z.output<typeof options>): 
     { hops: Infinity, mayOverfill: true },
   ]) {
     for (const flow of lostATurn.filter(({ routePinned }) => !routePinned))
-      detour(flow, paths, permitted, finder, allowance);
+      detour(flow, paths, permitted, finder, { ...allowance, isWithinHops });
     const needsChannel = (flow: Flow): number => (keepsTo(permitted, lookUp(paths, flow)) ? 0 : 1);
     for (const link of design.links) {
       link.vcs = link.pinned?.vcs ?? 1;
@@ -55,6 +61,7 @@ function route(context: PassContext, { max_detour }: z.output<typeof options>): 
       paths,
       limitOf,
     );
+    placeMulticasts(design, paths);
     if (!findDeadlock(design)) break;
   }
   reportCycles(context);
@@ -62,12 +69,12 @@ function route(context: PassContext, { max_detour }: z.output<typeof options>): 
 
 /** Flows that cannot move come first, then the heaviest. */
 function byPrecedence(a: Flow, b: Flow): number {
-  const rank = (flow: Flow): number => (flow.routePinned ? 0 : flow.maxHops === undefined ? 2 : 1);
+  const rank = (flow: Flow): number => (flow.routePinned ? 0 : hopLimitOf(flow, 1) === Infinity ? 2 : 1);
   return rank(a) - rank(b) || b.bitsPerSecond - a.bitsPerSecond;
 }
 
 /** The route that the topology method proposed, or else a shortest one. */
-function wantedPaths(design: Design, flows: Flow[], finder: PathFinder): Paths {
+function wantedPaths(design: Design, flows: Flow[], finder: PathFinder, isWithinHops: HopRule): Paths {
   const links = byName(design.links);
   const paths: Paths = new Map();
   const take = (flow: Flow, path: Link[]): void => {
@@ -80,8 +87,8 @@ function wantedPaths(design: Design, flows: Flow[], finder: PathFinder): Paths {
       flow.route.map(({ link }) => lookUp(links, link)),
     );
   for (const flow of flows.filter(({ route }) => route.length === 0)) {
-    const spread = finder.find(flow);
-    const path = spread && isWithinHops(flow, spread) ? spread : finder.find(flow, { ignoreLoad: true });
+    const spread = flow.to.length === 1 ? finder.find(flow) : undefined;
+    const path = spread && isWithinHops(flow, spread) ? spread : finder.findTree(flow);
     if (path) take(flow, path);
   }
   const stranded = design.flows.filter((flow) => !paths.has(flow));
@@ -91,10 +98,6 @@ function wantedPaths(design: Design, flows: Flow[], finder: PathFinder): Paths {
       stranded.map((flow) => noPath(design, flow)),
     );
   return paths;
-}
-
-function isWithinHops(flow: Flow, path: Link[]): boolean {
-  return path.length - 1 <= (flow.maxHops ?? Infinity);
 }
 
 function noPath(design: Design, flow: Flow): Problem {
@@ -111,13 +114,14 @@ function detour(
   paths: Paths,
   permitted: AcyclicGraph<Link>,
   finder: PathFinder,
-  allowance: { hops: number; mayOverfill: boolean },
+  allowance: { hops: number; mayOverfill: boolean; isWithinHops: HopRule },
 ): void {
   const wanted = lookUp(paths, flow);
   if (keepsTo(permitted, wanted)) return;
   finder.addLoad(wanted, -flow.bitsPerSecond);
   const other = finder.find(flow, { mayTurn: (from, to) => permitted.has(from, to) });
-  const isShort = other && isWithinHops(flow, other) && other.length <= wanted.length + allowance.hops;
+  const isShort =
+    other && allowance.isWithinHops(flow, other) && other.length <= wanted.length + allowance.hops;
   const overfills = other?.some((link) => !wanted.includes(link) && finder.overfills(link, flow));
   if (isShort && (allowance.mayOverfill || !overfills)) paths.set(flow, other);
   finder.addLoad(lookUp(paths, flow), flow.bitsPerSecond);

@@ -6,6 +6,8 @@ export interface PathRules {
   mayTurn?(from: Link, to: Link): boolean;
   /** Fewest hops, whatever the load. */
   ignoreLoad?: boolean;
+  /** One of a multicast's destinations. */
+  goal?: string;
 }
 
 /** Shortest paths over any directed topology, which spread the load where several are equally short. */
@@ -40,8 +42,19 @@ export class PathFinder {
     return this.loads[lookUp(this.indexOf, link)] + flow.bitsPerSecond > this.fullAt;
   }
 
+  /** A path to each destination, each leaving the tree so far at the last node that it shares with it. */
+  findTree(flow: Flow): Link[] | undefined {
+    const tree: Link[] = [];
+    for (const goal of flow.to) {
+      const path = this.find(flow, { goal, ignoreLoad: true });
+      if (!path) return undefined;
+      tree.push(...path.slice(1 + path.findLastIndex(({ to }) => tree.some((link) => link.to === to))));
+    }
+    return tree;
+  }
+
   /** Searches over links and not routers, since whether a link may be taken depends on the one before. */
-  find(flow: Flow, { mayTurn, ignoreLoad }: PathRules = {}): Link[] | undefined {
+  find(flow: Flow, { mayTurn, ignoreLoad, goal = flow.to[0] }: PathRules = {}): Link[] | undefined {
     const paths = new Map<Link, Link[]>();
     const queue = new MinHeap();
     const reach = (link: Link, before: Link[], cost: number): void => {
@@ -57,7 +70,7 @@ export class PathFinder {
       const cost = queue.leastKey;
       const link = this.links[queue.pop()];
       const path = lookUp(paths, link);
-      if (link.to === flow.to[0]) return path;
+      if (link.to === goal) return path;
       for (const next of this.linksAfter(link)) {
         // A link costs the same however it is reached, so the first way to it is the cheapest.
         if (paths.has(next) || path.some(({ from }) => from === next.to)) continue;

@@ -151,26 +151,38 @@ function sizeFault(dataBits: number, joinsRouters: boolean, width = dataBits, vc
   };
 }
 
-function pinRoute(design: Design, builder: NetworkBuilder, flow: Flow, through: string[]): Fault {
+function pinRoute(design: Design, builder: NetworkBuilder, flow: Flow, paths: string[][]): Fault {
   const routers = byName(design.routers);
-  const unknown = through.find((name) => !routers.has(name));
+  const unknown = paths.flat().find((name) => !routers.has(name));
   if (unknown !== undefined)
     return {
       message: `there is no router named "${unknown}"`,
       remedy: wording.didYouMean(unknown, routers.keys()),
     };
-  if (new Set(through).size < through.length)
-    return { message: `flow ${flow.name} passes a router twice`, remedy: 'take the loop out' };
-  const nodes = [flow.from, ...through, ...flow.to];
+  if (paths.length !== flow.to.length) {
+    return {
+      message: `flow ${flow.name} has ${wording.counted(flow.to.length, 'destination')}`,
+      remedy: 'give one list of routers for each',
+    };
+  }
+  const steps = paths.flatMap((through, index) =>
+    [...through, flow.to[index]].map((to, step) => [through[step - 1] ?? flow.from, to]),
+  );
   const links: Link[] = [];
-  for (const [index, to] of nodes.slice(1).entries()) {
-    const link = design.links.find((candidate) => candidate.from === nodes[index] && candidate.to === to);
+  for (const [from, to] of steps) {
+    const link = design.links.find((candidate) => candidate.from === from && candidate.to === to);
     if (!link)
       return {
-        message: `flow ${flow.name} needs a link from ${nodes[index]} to ${to}`,
+        message: `flow ${flow.name} needs a link from ${from} to ${to}`,
         remedy: 'add that link, or change the route',
       };
-    links.push(link);
+    const earlier = links.find((taken) => taken.to === to) ?? link;
+    if (earlier !== link)
+      return {
+        message: `flow ${flow.name} enters router ${to} by two links`,
+        remedy: 'make its route a path or a tree',
+      };
+    if (!links.includes(link)) links.push(link);
   }
   builder.proposeRoute(flow, links);
   flow.routePinned = true;

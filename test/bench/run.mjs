@@ -1,24 +1,33 @@
 // npm run bench -- NAME --data DIR. Each benchmark prints ours beside the reference figure, and their ratio.
+
 import { parseArgs } from 'node:util';
 import * as floorplan from './floorplan.mjs';
 import * as layers from './layers.mjs';
+import * as mapping from './mapping.mjs';
 import * as physics from './physics.mjs';
 import { BenchError, Context } from './support.mjs';
+import * as topology from './topology.mjs';
 
-const BENCHMARKS = { ...floorplan.benchmarks, ...layers.benchmarks, ...physics.benchmarks };
+const BENCHMARKS = {
+  ...floorplan.benchmarks,
+  ...layers.benchmarks,
+  ...physics.benchmarks,
+  ...mapping.benchmarks,
+  ...topology.benchmarks,
+};
 
 function usage() {
   const lines = Object.entries(BENCHMARKS).map(
     ([name, { description }]) => `  ${name.padEnd(18)}${description}`,
   );
-  return `usage: npm run bench -- NAME... [--data DIR] [--only TEXT] [--seeds N] [--gpmetis PATH]\n${lines.join('\n')}`;
+  return `usage: npm run bench -- NAME... [--data DIR] [--only TEXT] [--seeds N] [--set KEY=VALUE] [--gpmetis PATH]\n${lines.join('\n')}`;
 }
 
 async function main() {
   const text = { type: 'string' };
   const { values, positionals } = parseArgs({
     allowPositionals: true,
-    options: { data: text, only: text, seeds: text, gpmetis: text },
+    options: { data: text, only: text, seeds: text, gpmetis: text, set: { ...text, multiple: true } },
   });
   if (positionals.length === 0 || positionals.some((name) => !Object.hasOwn(BENCHMARKS, name)))
     throw new BenchError(usage());

@@ -7,6 +7,20 @@ import { SourceText } from '../../dist/compiler/text/source.js';
 
 export class BenchError extends Error {}
 
+/** The public application graphs, with the unit of each and its size in bit/s. */
+export const APPLICATIONS = [
+  ...['vopd.app', 'mpeg4.app', 'mwd.app', 'wifirx.app', 'e3s_autoindust_ori.app', 'e3s_consumer_ori.app'].map(
+    (name) => ({ name, unit: 'MB/s', bits: 8e6 }),
+  ),
+  ...['mpeg.csv', 'mwd.csv', 'pip.csv', '263enc.csv', 'mp3enc.csv'].map((name) => ({
+    name,
+    unit: 'MB/s',
+    bits: 8e6,
+  })),
+  { name: 'mms.app', unit: 'kB/s', bits: 8e3 },
+  { name: 'e3s_networking_ori.app', unit: 'b/s', bits: 1 },
+];
+
 export const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
 
 /** The options of one run, and its table of results, printed as Markdown row by row. */
@@ -49,20 +63,23 @@ export class Context {
       );
     this.hasHeader = true;
     const shown = (value) =>
-      value === undefined ? '' : Math.abs(value) >= 1000 ? Math.round(value) : Number(value.toPrecision(4));
-    const ratio = reference ? (ours / reference).toFixed(3) : '';
+      value === undefined
+        ? ''
+        : Math.abs(value) >= 1000
+          ? Math.round(value)
+          : Number(value.toPrecision(Number.isInteger(1000 * value) ? 6 : 4));
+    const ratio = reference ? (ours / reference).toFixed(4) : '';
     console.log(
       `| ${name} | ${figure} | ${shown(ours)} | ${shown(reference)} | ${ratio} | ${source ?? ''} |`,
     );
   }
 }
 
-/** Compiles, and times the last pass, or all from the pass named `timeFrom`: CPU seconds of all threads, and wall seconds. */
-export async function timedCompile(spec, { timeFrom, ...options }) {
+/** Compiles, and times the last pass, or with `timeAll` every pass: CPU seconds of all threads, and wall seconds. */
+export async function timedCompile(spec, { timeAll, ...options }) {
   let started;
-  const onProgress = ({ pass }) => {
-    if (!timeFrom || (pass === timeFrom && !started))
-      started = { cpu: process.cpuUsage(), wall: performance.now() };
+  const onProgress = () => {
+    if (!timeAll || !started) started = { cpu: process.cpuUsage(), wall: performance.now() };
   };
   const { design } = await compile(typeof spec === 'string' ? spec : stringify(spec), {
     ...options,

@@ -110,7 +110,7 @@ describe('the wire model', () => {
 
   it.each([500, 5000, 12_000])('buffers %d um as well as an exhaustive search', (lengthUm) => {
     const { least, most } = REPEATER_SIZES;
-    const all = range(16).flatMap((count) =>
+    const all = range(32).flatMap((count) =>
       range(401).map((step) =>
         optimiser.price(line(lengthUm), count + 1, least * (most / least) ** (step / 400)),
       ),

@@ -3,10 +3,11 @@ import { deadlockProblems } from '../deadlock.js';
 import type { Design } from '../types.js';
 import { limitProblems } from './limits.js';
 import { checkGeometry, checkLayers, checkVias } from './physical.js';
-import { checkFlows, checkLinks, checkNames, checkRoutes } from './structure.js';
+import { checkFlows, checkLinks, checkNames, checkPlainData, checkRoutes } from './structure.js';
 
 const RULES: Record<string, (design: Design) => Iterable<string>> = {
   'design/names': checkNames,
+  'design/data': checkPlainData,
   'design/flows': checkFlows,
   'design/layers': checkLayers,
   'design/geometry': checkGeometry,

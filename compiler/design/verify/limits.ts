@@ -1,8 +1,9 @@
 import type { Problem } from '../../diagnostics/problem.js';
 import { counted, listOf } from '../../diagnostics/wording.js';
-import { byName, groupBy, lookUp, maxOf, range, sumOf } from '../../support/collections.js';
+import { byName, groupBy, lookUp, maxOf, range } from '../../support/collections.js';
 import { formatQuantity } from '../../text/units.js';
-import { ChannelMap, pathsOf } from '../channels.js';
+import { ChannelMap, latencyOf, pathsOf } from '../channels.js';
+import { combinedLoad } from '../traffic.js';
 import type { Design, Flow, Link } from '../types.js';
 
 // The spec's limits. A well-formed design that breaks one is a spec that has not been met.
@@ -16,6 +17,7 @@ export function limitProblems(design: Design): Problem[] {
     ...verticalLinks(design, channels),
     ...(design.limits.oneWayVerticalLinks ? oneWayRule(design) : []),
     ...hopLimits(design),
+    ...(holds('pipelining') ? latencyLimits(design) : []),
     ...(holds('links') ? laneCapacity(design, channels) : []),
   ];
 }
@@ -87,23 +89,46 @@ function* hopLimits(design: Design): Iterable<Problem> {
     yield {
       code: 'limit/hops',
       message: `flow ${flow.name} passes ${counted(hops, 'router')} on the best route found, but its max_hops is ${flow.maxHops}`,
-      remedy: `raise its max_hops to ${hops}, or allow larger routers than network.max_router_ports: ${design.limits.routerPorts}`,
+      remedy: `raise its max_hops to ${hops}${otherWaysToShorten(design, flow)}`,
       path: ['flows', design.flows.indexOf(flow), 'max_hops'],
     };
   }
 }
 
+function otherWaysToShorten({ cores, limits }: Design, flow: Flow): string {
+  if (flow.maxHops === 0) return ': a core with several flows needs a router, and so does any fixed topology';
+  if (cores.some(({ tile }) => tile))
+    return ', or use another topology: on a mesh even neighbours are two routers apart';
+  const vertical =
+    limits.verticalLinks === undefined ? '' : ` or stack.max_vertical_links (${limits.verticalLinks})`;
+  return `, raise network.max_router_ports (${limits.routerPorts})${vertical}, or try "topology: auto" at --effort high`;
+}
+
+function* latencyLimits(design: Design): Iterable<Problem> {
+  for (const [flow, paths] of pathsOf(design)) {
+    const cycles = maxOf(paths, latencyOf);
+    if (cycles <= (flow.maxLatencyCycles ?? Infinity)) continue;
+    yield {
+      code: 'limit/latency',
+      message: `flow ${flow.name} takes ${counted(cycles, 'cycle')} even in an idle network, but its latency limit is ${flow.maxLatencyCycles}`,
+      remedy: 'raise its max_latency or max_cycles, allow larger routers, or pin its cores closer together',
+      path: ['flows', design.flows.indexOf(flow)],
+    };
+  }
+}
+
 function* laneCapacity({ links, dataBits, clockHz }: Design, channels: ChannelMap): Iterable<Problem> {
-  const capacity = dataBits * clockHz;
   for (const link of links) {
+    const bits = link.laneBits ?? dataBits;
+    const capacity = bits * clockHz;
     for (const sharing of groupBy(channels.channelsOf(link), ({ lane }) => lane).values()) {
-      const load = sumOf(sharing, (channel) => channel.bitsPerSecond);
+      const load = combinedLoad(sharing.flatMap(({ flows }) => flows));
       if (load <= capacity * (1 + 1e-9)) continue;
       yield {
         code: 'limit/link-bandwidth',
         message:
           `${flowNames(sharing.flatMap(({ flows }) => flows))} put ${formatQuantity(load, 'bandwidth')} on ` +
-          `${dataBits} bits of link ${link.name}, which carry ${formatQuantity(capacity, 'bandwidth')}`,
+          `${bits} bits of link ${link.name}, which carry ${formatQuantity(capacity, 'bandwidth')}`,
         remedy:
           "leave the link's width and vcs for the compiler to choose, or raise network.data_width or the clock",
         path: ['network', 'topology'],

@@ -1,7 +1,7 @@
 import { identifierFault } from '../../rtl/names.js';
 import { byName, groupBy, lookUp } from '../../support/collections.js';
-import { flowsByDestination } from '../elaborate.js';
-import type { Design, Flow, Link } from '../types.js';
+import { trafficByPort } from '../traffic.js';
+import type { Core, Design, Flow, Link } from '../types.js';
 
 // Rules that hold for any well-formed design. Each yields one sentence for each breach.
 
@@ -27,26 +27,45 @@ export function* checkNames({ top, cores, routers, links, flows }: Design): Iter
   }
 }
 
-export function* checkFlows({ cores, flows }: Design): Iterable<string> {
-  const known = byName(cores);
-  for (const { name, from, to, tid, bitsPerSecond } of flows) {
-    for (const core of [from, ...to].filter((end) => !known.has(end)))
-      yield `flow ${name} names the unknown core ${core}`;
-    if (to.length !== 1 || to.includes(from))
-      yield `flow ${name} needs one destination other than its source`;
-    if (tid.length !== to.length) yield `flow ${name} needs one tid for each destination`;
-    if (!(bitsPerSecond > 0)) yield `flow ${name} has no bandwidth`;
+export function* checkFlows(design: Design): Iterable<string> {
+  const cores = byName(design.cores);
+  const faults = design.flows.flatMap((flow) => [...checkEnds(flow, cores)]);
+  yield* faults;
+  for (const { core, port, sent, received } of faults.length > 0 ? [] : trafficByPort(design)) {
+    if (
+      !countsFromZero(
+        sent.map(({ tdest }) => tdest),
+        port.destBits,
+      )
+    )
+      yield `the tdest values of core ${core.name} must count from 0 and fit its port`;
+    if (
+      !countsFromZero(
+        received.map(({ tid }) => tid),
+        port.idBits,
+      )
+    )
+      yield `the tid values of core ${core.name} must count from 0 and fit its port`;
   }
-  const sent = groupBy(flows, ({ from }) => from);
-  const received = flowsByDestination(flows);
-  for (const { name, ports } of cores) {
-    const tdests = (sent.get(name) ?? []).map(({ tdest }) => tdest);
-    const tids = (received.get(name) ?? []).map(({ to, tid }) => tid[to.indexOf(name)]);
-    if (!countsFromZero(tdests, ports[0].destBits))
-      yield `the tdest values of core ${name} must count from 0 and fit its port`;
-    if (!countsFromZero(tids, ports[0].idBits))
-      yield `the tid values of core ${name} must count from 0 and fit its port`;
+}
+
+function* checkEnds(
+  { name, from, to, tid, ports, claims = [], bitsPerSecond }: Flow,
+  cores: Map<string, Core>,
+): Iterable<string> {
+  for (const [index, end] of [from, ...to].entries()) {
+    const port = ports && [ports.from, ...ports.to][index];
+    const core = cores.get(end);
+    if (!core) yield `flow ${name} names the unknown core ${end}`;
+    else if (ports && !core.ports.some((own) => own.name === port))
+      yield `flow ${name} names a port that core ${end} lacks`;
   }
+  if (to.length === 0 || new Set([from, ...to]).size <= to.length)
+    yield `flow ${name} needs destinations that differ from each other and from its source`;
+  if (tid.length !== to.length) yield `flow ${name} needs one tid for each destination`;
+  if (claims.some(({ core }) => !to.includes(core)))
+    yield `flow ${name} claims a core that it does not go to`;
+  if (!(bitsPerSecond > 0)) yield `flow ${name} has no bandwidth`;
 }
 
 function countsFromZero(values: number[], bits: number): boolean {
@@ -61,17 +80,19 @@ export function* checkLinks({ cores, routers, links, dataBits }: Design): Iterab
     for (const end of [link.from, link.to].filter((name) => !nodes.has(name)))
       yield `link ${link.name} ends at the unknown node ${end}`;
     if (link.from === link.to) yield `link ${link.name} ends where it starts`;
-    yield* checkLinkSize(link, dataBits);
+    yield* checkLinkSize(link, link.laneBits ?? dataBits);
   }
   const leaving = groupBy(links, ({ from }) => from);
   const entering = groupBy(links, ({ to }) => to);
   for (const { name, ports } of cores) {
     const own = [leaving.get(name) ?? [], entering.get(name) ?? []];
-    if (own[0].length > ports.length) yield `${own[0].length} links leave core ${name}, which has one port`;
-    if (own[1].length > ports.length) yield `${own[1].length} links enter core ${name}, which has one port`;
+    if (own[0].length > ports.length)
+      yield `${own[0].length} links leave core ${name}, more than it has ports`;
+    if (own[1].length > ports.length)
+      yield `${own[1].length} links enter core ${name}, more than it has ports`;
     if (own[1].some(({ vcs }) => vcs > 1))
       yield `the link into core ${name} has more than one virtual channel`;
-    if (own.flat().some(({ widthBits }) => widthBits !== dataBits))
+    if (own.flat().some(({ widthBits }) => !ports.some((port) => port.dataBits === widthBits)))
       yield `a link of core ${name} is not as wide as its port`;
   }
 }
@@ -124,4 +145,15 @@ function* checkTree(flow: Flow, route: Link[], routers: Map<string, unknown>): I
   }
   for (const core of flow.to.filter((name) => !reached.has(name)))
     yield `flow ${flow.name} does not reach ${core}`;
+}
+
+export function* checkPlainData({ extensions, metrics }: Design): Iterable<string> {
+  for (const [name, value] of Object.entries(metrics)) {
+    if (!Number.isFinite(value)) yield `the metric ${name} is ${value}`;
+  }
+  try {
+    JSON.stringify(extensions);
+  } catch {
+    yield 'design.extensions holds something that JSON cannot';
+  }
 }

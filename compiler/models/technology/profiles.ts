@@ -103,18 +103,37 @@ const ORION_ROUTERS = [
   pj_per_bit,
 }));
 
-/** The formula follows the square routers of the table; the 3x2 and 4x3 energies there break the trend tenfold. */
+/** For each bit of a buffer, each bit of a crosspoint, and each port, at 70 nm: a flip-flop with two multiplexer legs, and one leg. */
+const CELL_AREAS_UM2 = [18, 4.5, 140];
+
+/**
+ * Orion's routers have a matrix crossbar and registered outputs. The formula follows the square ones of its table;
+ * the 3x2 and 4x3 energies there break the trend tenfold.
+ */
+const ORION_ROUTER: Technology['router'] = {
+  source: `the Orion table in ${YAN} as printed, and a formula fitted to it for other sizes; areas are our estimates`,
+  extrapolated: true,
+  static_uw: [1.95, 7.66, 3.9],
+  pj_per_bit: [0.055, 0.0267],
+  area_um2: [CELL_AREAS_UM2[0], CELL_AREAS_UM2[1], CELL_AREAS_UM2[2]],
+  table: ORION_ROUTERS,
+};
+
+/** Our routers are flip-flops and multiplexers, so the static power of Orion's 5x5 router is shared out by cell area. */
 function routerAt(nanometres: number, volts: number): Technology['router'] {
+  if (nanometres === 70) return ORION_ROUTER;
+  const [buffer, crosspoint, port] = CELL_AREAS_UM2;
+  const { static_w, data_bits } = ORION_ROUTERS[ORION_ROUTERS.length - 1];
+  const microwattsPerUm2 = (volts * 1e6 * static_w) / data_bits / (20 * buffer + 25 * crosspoint);
   const length = nanometres / 70;
   const energy = length * volts ** 2;
-  const fitted = `a formula fitted to the 70 nm Orion routers in ${YAN}`;
   return {
-    source: `${nanometres === 70 ? `the Orion table as printed, and for other sizes ${fitted}` : `${fitted}, scaled`}; areas are our estimates from cell sizes`,
+    source: `scaled from the 70 nm Orion routers in ${YAN}, with static power shared out by our estimates of cell area`,
     extrapolated: true,
-    static_uw: [1.95 * volts, 7.66 * volts, 3.9 * volts],
-    pj_per_bit: [0.055 * energy, 0.0267 * energy],
-    area_um2: [18 * length ** 2, 4.5 * length ** 2, 140 * length ** 2],
-    table: nanometres === 70 ? ORION_ROUTERS : [],
+    static_uw: [buffer * microwattsPerUm2, crosspoint * microwattsPerUm2, 0],
+    pj_per_bit: [ORION_ROUTER.pj_per_bit[0] * energy, ORION_ROUTER.pj_per_bit[1] * energy],
+    area_um2: [buffer * length ** 2, crosspoint * length ** 2, port * length ** 2],
+    table: [],
   };
 }
 

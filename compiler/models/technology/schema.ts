@@ -2,10 +2,11 @@ import { z } from 'zod';
 
 // A technology profile. Coefficients have no everyday units, so here each key's name ends in its unit.
 
-const positive = z.number().positive();
-const atLeastZero = z.number().min(0);
-const pair = z.tuple([z.number(), z.number()]);
-const triple = z.tuple([z.number(), z.number(), z.number()]);
+const figure = z.number().min(-1e6).max(1e6);
+const positive = figure.min(1e-9);
+const atLeastZero = figure.min(0);
+const pair = z.tuple([figure, figure]);
+const triple = z.tuple([figure, figure, figure]);
 
 const origin = {
   source: z.string().describe('Where these figures come from.'),

@@ -10,6 +10,7 @@ export interface GridSize {
 export class Grid {
   readonly size: GridSize;
   readonly tiles: Tile[] = [];
+  private readonly coordinates: Int32Array;
 
   constructor(size: GridSize) {
     this.size = size;
@@ -18,38 +19,35 @@ export class Grid {
         for (let column = 0; column < size.columns; column++) this.tiles.push([column, row, layer]);
       }
     }
+    this.coordinates = Int32Array.from(this.tiles.flat());
   }
 
   indexOf([column, row, layer]: Tile): number {
     return (layer * this.size.rows + row) * this.size.columns + column;
   }
 
+  holds([column, row, layer]: Tile): boolean {
+    const { columns, rows, layers } = this.size;
+    return Math.min(column, row, layer) >= 0 && column < columns && row < rows && layer < layers;
+  }
+
   distance(a: number, b: number): number {
-    const from = this.tiles[a];
-    const to = this.tiles[b];
-    return Math.abs(from[0] - to[0]) + Math.abs(from[1] - to[1]) + Math.abs(from[2] - to[2]);
+    const { coordinates } = this;
+    const across =
+      Math.abs(coordinates[3 * a] - coordinates[3 * b]) +
+      Math.abs(coordinates[3 * a + 1] - coordinates[3 * b + 1]);
+    return across + Math.abs(coordinates[3 * a + 2] - coordinates[3 * b + 2]);
+  }
+
+  distanceFromMiddle(tile: number): number {
+    const [column, row] = this.tiles[tile];
+    return Math.abs(column - (this.size.columns - 1) / 2) + Math.abs(row - (this.size.rows - 1) / 2);
   }
 
   neighboursOf(tile: number): number[] {
-    const limits = [this.size.columns, this.size.rows, this.size.layers];
     const steps = [0, 1, 2].flatMap((axis) =>
       [-1, 1].map((step) => this.tiles[tile].with(axis, this.tiles[tile][axis] + step) as Tile),
     );
-    return steps
-      .filter((next) => next.every((value, axis) => value >= 0 && value < limits[axis]))
-      .map((next) => this.indexOf(next));
-  }
-
-  /** The tiles from `from` to `to`, along the row first, then the column, then between layers. */
-  dimensionOrderPath(from: number, to: number): number[] {
-    const here: Tile = [...this.tiles[from]];
-    const path = [from];
-    for (const [axis, goal] of this.tiles[to].entries()) {
-      while (here[axis] !== goal) {
-        here[axis] += Math.sign(goal - here[axis]);
-        path.push(this.indexOf(here));
-      }
-    }
-    return path;
+    return steps.filter((next) => this.holds(next)).map((next) => this.indexOf(next));
   }
 }

@@ -1,135 +1,103 @@
-import { type Annealable, anneal, Random, range, typicalRise } from '../../../compiler/index.js';
-import { Grid, type GridSize } from './grid.js';
-
-export interface Traffic {
-  from: number;
-  to: number;
-  weight: number;
-  /** In links between routers. */
-  maxDistance: number;
-}
+import { leastBy, Random, range } from '../../../compiler/index.js';
+import { TilePlacement } from './placement.js';
+import type { Mapping, MappingProblem } from './problem.js';
 
 export interface MappingJob {
-  size: GridSize;
-  /** One entry for each core. */
-  pinnedLayers: (number | undefined)[];
-  traffic: Traffic[];
+  problem: MappingProblem;
+  /** Mappings that are annealed side by side, and the swaps that are tried on each. */
+  population: number;
   moves: number;
   seed: number;
 }
 
-export interface Mapping {
-  cost: number;
-  tileOf: Int32Array;
-}
-
-const EMPTY = -1;
-/** Weights sum to 1, so a hop too many outweighs any saving. */
-const COST_OF_EXCESS_HOP = 2;
+const E = (name: string, fallback: number): number => Number(process.env[name] ?? fallback);
+const STEPS = 60;
+/** As shares of the mean rise of a random swap. Sparse graphs with uneven weights freeze over a wider range. */
+const TEMPERATURES = { start: E('M0', 0.25), end: E('M1', 0.012), coldest: 0.0005 };
+const COLD_STEPS = 6;
+const SELECTION = E('SEL', 0.3);
 
 export const MAPPING_TASK = { module: import.meta.url, run: annealMapping };
 
-/** Maps cores to tiles for the least traffic times distance. */
-export function annealMapping(job: MappingJob): Mapping {
-  const random = new Random(job.seed);
-  const state = new MappingState(job, random);
-  const scale = typicalRise(state, random);
-  const cost = anneal(
-    state,
-    { moves: job.moves, startTemperature: 0.5 * scale, endTemperature: 0.002 * scale },
-    random,
+/**
+ * Population annealing: many mappings cool together, and after each step the worst give way to copies of the best,
+ * so that effort flows to the deepest valleys.
+ */
+export function annealMapping({ problem, population, moves, seed }: MappingJob): Mapping {
+  const random = new Random(seed);
+  const placement = new TilePlacement(problem);
+  const sweeper = new Sweeper(placement, random);
+  const mappings = range(population).map(
+    (): Mapping => ({ cost: Infinity, tileOf: placement.shuffled(random) }),
   );
-  return { cost, tileOf: state.best };
+  placement.load(mappings[0].tileOf);
+  const scale = sweeper.meanRise();
+  const { start, end, coldest } = TEMPERATURES;
+  const cooling = (from: number, to: number, steps: number): number[] =>
+    range(steps).map((step) => scale * from * (to / from) ** ((step + 1) / steps));
+  for (const temperature of [...cooling(start, end, STEPS), ...cooling(end, coldest, COLD_STEPS)]) {
+    for (const mapping of mappings) sweeper.run(mapping, temperature, Math.ceil(moves / STEPS));
+    mappings.sort((a, b) => a.cost - b.cost);
+    for (let index = 0; index < Math.floor((SELECTION * population) / 3); index++)
+      mappings[population - 1 - index] = structuredClone(mappings[index]);
+  }
+  return leastBy([sweeper.best, ...mappings], ({ cost }) => cost);
 }
 
-class MappingState implements Annealable {
-  readonly best: Int32Array;
-  private readonly job: MappingJob;
-  private readonly grid: Grid;
-  private readonly tileOf: Int32Array;
-  private readonly coreOn: Int32Array;
-  private readonly trafficOf: Traffic[][];
-  private total: number;
-  private trialTotal = 0;
-  private swapped = [0, 0];
+/** The inner loop runs hundreds of millions of times, so it is written out here and does not go through `anneal`. */
+class Sweeper {
+  readonly best: Mapping;
+  private readonly placement: TilePlacement;
+  private readonly random: Random;
+  /** For each tile, the others, nearest first. */
+  private readonly nearest: Int32Array[];
 
-  constructor(job: MappingJob, random: Random) {
-    const cores = range(job.pinnedLayers.length);
-    this.job = job;
-    this.grid = new Grid(job.size);
-    this.tileOf = new Int32Array(cores.length);
-    this.best = new Int32Array(cores.length);
-    this.coreOn = new Int32Array(this.grid.tiles.length).fill(EMPTY);
-    this.trafficOf = cores.map(() => []);
-    for (const traffic of job.traffic) {
-      this.trafficOf[traffic.from].push(traffic);
-      this.trafficOf[traffic.to].push(traffic);
+  constructor(placement: TilePlacement, random: Random) {
+    const { grid } = placement;
+    const tiles = range(grid.tiles.length);
+    this.placement = placement;
+    this.random = random;
+    this.best = { cost: Infinity, tileOf: new Int32Array(placement.tileOf.length) };
+    this.nearest = tiles.map((tile) =>
+      Int32Array.from(tiles.filter((other) => other !== tile)).sort(
+        (a, b) => grid.distance(tile, a) - grid.distance(tile, b),
+      ),
+    );
+  }
+
+  meanRise(): number {
+    const { placement, random } = this;
+    const rises = range(400).map(() =>
+      Math.abs(placement.rise(random.below(placement.tileOf.length), random.below(placement.coreOn.length))),
+    );
+    const usable = rises.filter((rise) => rise > 0 && rise < Infinity);
+    return usable.reduce((sum, rise) => sum + rise, 0) / usable.length || 1;
+  }
+
+  /** Leaves `mapping` as the walk ends, with the walk's mean cost, which tells its valley better than the last one does. */
+  run(mapping: Mapping, temperature: number, moves: number): void {
+    const { placement, random, nearest, best } = this;
+    const cores = placement.tileOf.length;
+    const others = placement.coreOn.length - 1;
+    placement.load(mapping.tileOf);
+    let sum = 0;
+    for (
+      let move = 0, core = 0;
+      move < moves && others > 0;
+      move++, core = core + 1 === cores ? 0 : core + 1
+    ) {
+      const draw = random.next();
+      const to = nearest[placement.tileOf[core]][(draw * draw * others) | 0];
+      const rise = placement.rise(core, to);
+      sum += placement.cost;
+      if (rise > 0 && (rise > 12 * temperature || random.next() > Math.exp(-rise / temperature))) continue;
+      placement.swap(core, to, rise);
+      if (placement.cost < best.cost - 1e-12) {
+        best.cost = placement.cost;
+        best.tileOf.set(placement.tileOf);
+      }
     }
-    const free = random.shuffled(range(this.coreOn.length));
-    const isFree = (core: number): number => Number(job.pinnedLayers[core] === undefined);
-    for (const core of cores.toSorted((a, b) => isFree(a) - isFree(b))) {
-      const [tile] = free.splice(
-        free.findIndex((candidate) => this.mayStand(core, candidate)),
-        1,
-      );
-      this.put(core, tile);
-    }
-    this.total = cores.reduce((sum, core) => sum + this.costAround(core), 0) / 2;
-  }
-
-  cost(): number {
-    return this.total;
-  }
-
-  move(random: Random): number {
-    const core = random.below(this.tileOf.length);
-    const from = this.tileOf[core];
-    const to = random.below(this.coreOn.length);
-    const other = this.coreOn[to];
-    const before = this.costAround(core) + this.costAround(other);
-    this.swapped = [from, to];
-    this.swapTiles();
-    if (!this.mayStand(core, to) || !this.mayStand(other, from)) return Infinity;
-    this.trialTotal = this.total + this.costAround(core) + this.costAround(other) - before;
-    return this.trialTotal;
-  }
-
-  commit(): void {
-    this.total = this.trialTotal;
-  }
-
-  undo(): void {
-    this.swapTiles();
-  }
-
-  saveBest(): void {
-    this.best.set(this.tileOf);
-  }
-
-  private swapTiles(): void {
-    const [a, b] = this.swapped;
-    const core = this.coreOn[a];
-    this.put(this.coreOn[b], a);
-    this.put(core, b);
-  }
-
-  private put(core: number, tile: number): void {
-    this.coreOn[tile] = core;
-    if (core !== EMPTY) this.tileOf[core] = tile;
-  }
-
-  private mayStand(core: number, tile: number): boolean {
-    const layer = this.grid.tiles[tile][2];
-    return core === EMPTY || (this.job.pinnedLayers[core] ?? layer) === layer;
-  }
-
-  private costAround(core: number): number {
-    if (core === EMPTY) return 0;
-    let cost = 0;
-    for (const { from, to, weight, maxDistance } of this.trafficOf[core]) {
-      const distance = this.grid.distance(this.tileOf[from], this.tileOf[to]);
-      cost += weight * distance + COST_OF_EXCESS_HOP * Math.max(0, distance - maxDistance);
-    }
-    return cost;
+    mapping.tileOf.set(placement.tileOf);
+    mapping.cost = Math.max(placement.cost, others > 0 ? sum / moves : 0);
   }
 }

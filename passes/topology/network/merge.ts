@@ -1,63 +1,62 @@
 import { geometry, leastBy } from '../../../compiler/index.js';
-import { centroid, fuse, type NewPaths } from './rewire.js';
-import type { NetworkState, Node, Site } from './state.js';
+import { centroid, fuse, neighboursOf } from './rewire.js';
+import { improves, type NetworkState, type Node, type Paths, type Score } from './state.js';
 
-const LEAST_GAIN = 1e-9;
+/** One round of fusions, in which no router is fused twice. Tells whether anything changed. */
+export type MergeRound = (state: NetworkState, gains: (after: Score, before: Score) => boolean) => boolean;
 
-/** How good a state is: first its breaches of the limits, then its cost. */
-export interface Score {
-  breaches: number;
-  cost: number;
-}
-
-export function scoreOf(state: NetworkState): Score {
-  // Ports and vertical links are made legal first, and must not be traded back for hops.
-  return {
-    breaches: 1e6 * (state.excessPorts + state.excessVertical + state.ruleBreaches) + state.excessHops,
-    cost: state.cost,
-  };
-}
-
-export function improves(after: Score, before: Score): boolean {
-  return after.breaches === before.breaches
-    ? after.cost < before.cost - LEAST_GAIN
-    : after.breaches < before.breaches;
-}
-
-export function neighboursOf({ inputs, outputs }: Node): Node[] {
-  const ends = [...inputs.map(({ from }) => from), ...outputs.map(({ to }) => to)];
-  return [...new Set(ends)].filter(({ core }) => !core);
-}
-
-/**
- * Fuses neighbouring routers, in rounds, for as long as that gains. The best connected go first, each with its
- * nearest neighbour that pays, and no router is fused twice in a round. Tells whether anything changed.
- */
-export function mergeRouters(state: NetworkState): boolean {
-  let hasChanged = false;
+/** Fuses neighbouring routers, in rounds, for as long as that gains. */
+export function mergeRouters(state: NetworkState, round: MergeRound = byConnections): void {
   // Shortening the paths that are too long comes first, before other merges use up the ports that it needs.
-  for (const mustMendBreach of [true, false]) {
-    while ((!mustMendBreach || state.excessHops > 0) && mergeRound(state, mustMendBreach)) hasChanged = true;
-  }
-  return hasChanged;
+  shortenByMerging(state);
+  while (round(state, improves));
 }
 
-function mergeRound(state: NetworkState, mustMendBreach: boolean): boolean {
+export function shortenByMerging(state: NetworkState): void {
+  while (state.excessHops > 0 && byConnections(state, (after, before) => after.breaches < before.breaches));
+}
+
+/** The best connected routers go first, each with its nearest neighbour that pays. */
+export const byConnections: MergeRound = (state, gains) => {
   const degrees = new Map(Array.from(state.routers, (router) => [router, neighboursOf(router).length]));
-  const order = [...degrees].sort(([, a], [, b]) => b - a).map(([router]) => router);
   let hasMerged = false;
-  for (const router of order) {
+  for (const [router] of [...degrees].sort(([, a], [, b]) => b - a)) {
     // A fused router is a new node, so it waits for the next round.
     const partners = neighboursOf(router).filter((other) => degrees.has(other));
     partners.sort((a, b) => geometry.manhattan(router, a) - geometry.manhattan(router, b));
-    if (partners.some((partner) => tryFusing(state, router, partner, mustMendBreach))) hasMerged = true;
+    if (partners.some((partner) => tryFusing(state, router, partner, gains))) hasMerged = true;
   }
   return hasMerged;
+};
+
+/** Every connected pair is priced first, and the best savings go first. */
+export const bySaving: MergeRound = (state, gains) => {
+  const pairs = [...state.routers].flatMap((a) =>
+    neighboursOf(a).flatMap((b) => (a.id < b.id ? { a, b, fusion: bestFusion(state, a, b, gains) } : [])),
+  );
+  const gainful = pairs.flatMap(({ a, b, fusion }) => (fusion ? { a, b, cost: fusion.score.cost } : []));
+  let hasMerged = false;
+  for (const { a, b } of gainful.sort((one, other) => one.cost - other.cost)) {
+    if (state.routers.has(a) && state.routers.has(b) && tryFusing(state, a, b, gains)) hasMerged = true;
+  }
+  return hasMerged;
+};
+
+function tryFusing(state: NetworkState, a: Node, b: Node, gains: Parameters<MergeRound>[1]): boolean {
+  const fusion = bestFusion(state, a, b, gains);
+  if (fusion) state.setPaths(fusion.paths);
+  return fusion !== undefined;
 }
 
-function tryFusing(state: NetworkState, a: Node, b: Node, mustMendBreach: boolean): boolean {
-  if (leastPortsIfFused(a, b) > state.maxPorts) return false;
-  const before = scoreOf(state);
+/** The fused router stands where either was, or between them. */
+export function bestFusion(
+  state: NetworkState,
+  a: Node,
+  b: Node,
+  gains = improves,
+): { paths: Paths; score: Score } | undefined {
+  if (leastPortsIfFused(a, b) > state.problem.maxPorts) return undefined;
+  const before = state.score;
   const centre = centroid(
     [
       [a, a.load],
@@ -65,22 +64,18 @@ function tryFusing(state: NetworkState, a: Node, b: Node, mustMendBreach: boolea
     ],
     a.load >= b.load ? a.layer : b.layer,
   );
-  const trial = (site: Site): { paths: NewPaths; score: Score } => {
+  const trials = [a, b, centre].map((site) => {
     const paths = fuse(state, [a, b], site);
     const undo = state.setPaths(paths);
-    const score = scoreOf(state);
+    const { score } = state;
     state.setPaths(undo);
     return { paths, score };
-  };
-  const gains = ({ score }: { score: Score }): boolean =>
-    mustMendBreach ? score.breaches < before.breaches : improves(score, before);
-  const gainful = [a, b, centre].map(trial).filter(gains);
-  if (gainful.length === 0) return false;
-  state.setPaths(leastBy(gainful, ({ score }) => score.cost).paths);
-  return true;
+  });
+  const gainful = trials.filter(({ score }) => gains(score, before));
+  return gainful.length > 0 ? leastBy(gainful, ({ score }) => score.cost) : undefined;
 }
 
-function leastPortsIfFused(a: Node, b: Node): number {
+export function leastPortsIfFused(a: Node, b: Node): number {
   const distinct = (ends: Node[]): number => new Set(ends.filter((node) => node !== a && node !== b)).size;
   const sources = distinct([...a.inputs, ...b.inputs].map(({ from }) => from));
   return Math.max(sources, distinct([...a.outputs, ...b.outputs].map(({ to }) => to)));

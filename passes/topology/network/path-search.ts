@@ -1,130 +1,222 @@
 import { geometry, MinHeap } from '../../../compiler/index.js';
+import { routerCost } from './prices.js';
 import type { Demand, Edge, NetworkState, Node } from './state.js';
+
+/** What a method allows a path to do, and what it charges on top of the objective. */
+export interface PathRules {
+  /** The routers that new links may lead to, in use or not. */
+  candidates: Node[];
+  /** A path that costs this much or more is of no use. */
+  mostCost?: number;
+  costPerHop?: number;
+  /** For each layer that a new link crosses. */
+  costPerCrossing?: number;
+  ignoresPortLimits?: boolean;
+  mayLink?(from: Node, to: Node): boolean;
+  /** Whether the flow may go on to `next`, after the existing edges that it has taken so far. */
+  mayFollow?(taken: Edge[], next: Edge): boolean;
+}
 
 /** A way to reach a node: by an existing edge, or by a new one if there is none. */
 interface Label {
   node: Node;
   edge?: Edge;
   cost: number;
+  hops: number;
   previous?: Label;
 }
 
+export interface Found {
+  path: Edge[];
+  cost: number;
+}
+
 /** In a large network, new links are tried only to this many routers, those least out of the flow's way. */
-const MOST_CANDIDATES = 48;
+const MOST_CANDIDATES = 40;
+
+/** The routers in `pool` that are worth a new link for a flow, with one at each of its cores. */
+export function nearbyRouters(
+  state: NetworkState,
+  { source, sinks }: Demand,
+  pool: Iterable<Node> = state.routers,
+): Node[] {
+  const detour = (node: Node): number =>
+    geometry.manhattan(source, node) + Math.min(...sinks.map((sink) => geometry.manhattan(node, sink)));
+  const ranked = Array.from(pool, (node) => ({ node, detour: detour(node) })).sort(
+    (a, b) => a.detour - b.detour,
+  );
+  return [
+    ...new Set([
+      ...ranked.slice(0, MOST_CANDIDATES).map(({ node }) => node),
+      ...[source, ...sinks].map((core) => state.homeOf(core)),
+    ]),
+  ];
+}
 
 /**
  * Finds the path that adds least to the objective for a flow that is ripped up. Every step costs what it would add:
- * a little on links and turns that exist, and much for new links and ports.
+ * a little on links and turns that exist, and much for new links and ports. Under a hop limit, a dearer way to a node
+ * is kept if it is shorter.
  */
 export class PathSearch {
   private readonly state: NetworkState;
   private readonly demand: Demand;
-  private readonly costPerHop: number;
-  private readonly candidates: Node[];
+  private readonly rules: PathRules;
+  private readonly goal: Node;
+  private readonly maxHops: number;
+  private readonly targets: Node[];
   private readonly labels: Label[] = [];
-  private readonly cheapest = new Map<Edge | Node, number>();
+  /** The fewest hops with which each edge, or each node by a new edge, has been left. Labels come in order of cost. */
+  private readonly settled = new Map<Edge | Node, number>();
+  private readonly branched = new Map<Node, { cost: number; hops: number }>();
   private readonly queue = new MinHeap();
-  /** The least cost at which new links have been tried from each node. */
-  private readonly branchedAt = new Map<Node, number>();
-  private bound = Infinity;
+  private bound: number;
 
-  /** `costPerHop` steers the search to shorter paths; `idle` are routers that exist only for this flow. */
-  constructor(state: NetworkState, demand: Demand, costPerHop: number, idle: Node[]) {
+  constructor(
+    state: NetworkState,
+    demand: Demand,
+    rules: PathRules,
+    goal = demand.sinks[0],
+    maxHops = demand.maxHops,
+  ) {
     this.state = state;
     this.demand = demand;
-    this.costPerHop = costPerHop;
-    const { source, sink } = demand;
-    const routers = [...state.routers, ...idle].filter(({ inputs }) => inputs.length < state.maxPorts);
-    const detour = (node: Node): number => geometry.manhattan(source, node) + geometry.manhattan(node, sink);
-    if (routers.length > MOST_CANDIDATES) routers.sort((a, b) => detour(a) - detour(b));
-    const last = sink.inputs[0]?.from ?? sink;
-    const mayEnterLast = last === sink || routers.includes(last);
-    this.candidates = [...new Set([...(mayEnterLast ? [last] : []), ...routers.slice(0, MOST_CANDIDATES)])];
+    this.rules = rules;
+    this.goal = goal;
+    this.bound = rules.mostCost ?? Infinity;
+    this.maxHops = maxHops;
+    const last = goal.isCore ? (goal.inputs[0]?.from ?? goal) : goal;
+    const hasRoom = (node: Node): boolean =>
+      node.isCore ? node === goal : node.inputs.length < this.mostPorts;
+    this.targets = [last, ...rules.candidates.filter((node) => node !== last)].filter(hasRoom);
   }
 
-  run(): Edge[] | undefined {
-    this.reach({ node: this.demand.source, cost: 0 });
+  /** A search from a router starts as if by `arrival`, and keeps clear of `avoided`. */
+  run(start = this.demand.source, arrival?: Edge, avoided: Node[] = []): Found | undefined {
+    const behind = avoided.reduce<Label | undefined>(
+      (previous, node) => ({ node, cost: 0, hops: 0, previous }),
+      undefined,
+    );
+    const first: Label = { node: start, edge: arrival, cost: 0, hops: 0, previous: behind };
+    this.reach(first);
     while (this.queue.size > 0) {
       const label = this.labels[this.queue.pop()];
-      if (label.cost > (this.cheapest.get(label.edge ?? label.node) ?? Infinity)) continue;
-      if (label.node === this.demand.sink) return this.pathTo(label);
+      if (label.node === this.goal) return { path: this.pathTo(label, first), cost: label.cost };
+      if (this.isDominated(label)) continue;
+      this.settled.set(label.edge ?? label.node, label.hops);
       this.followLinks(label);
       this.tryNewLinks(label);
     }
     return undefined;
   }
 
+  private get mostPorts(): number {
+    return this.rules.ignoresPortLimits ? Infinity : this.state.problem.maxPorts;
+  }
+
+  private isDominated({ node, edge, hops }: Label): boolean {
+    const fewest = this.settled.get(edge ?? node);
+    return fewest !== undefined && (this.maxHops === Infinity || fewest <= hops);
+  }
+
   private followLinks(label: Label): void {
-    const { state, demand } = this;
+    const { state, demand, rules } = this;
     for (const edge of label.node.outputs) {
-      const isFull = !edge.from.core && !edge.to.core && edge.load + demand.load > state.laneLoad;
-      if (isFull || !this.mayVisit(label, edge.to)) continue;
-      const cost = label.cost + this.passingCost(label, edge) + edge.price.perLoad * demand.load;
-      this.reach({ node: edge.to, edge, cost, previous: label });
+      const load = state.loadWith(edge, demand);
+      const isFull = load > state.problem.laneLoad && !edge.from.isCore && !edge.to.isCore;
+      if (isFull || !this.mayVisit(label, edge.to) || rules.mayFollow?.(edgesBehind(label), edge) === false)
+        continue;
+      this.step(
+        label,
+        edge.to,
+        label.cost + this.passingCost(label, edge) + edge.price.perLoad * (load - edge.load),
+        edge,
+      );
     }
   }
 
   private tryNewLinks(label: Label): void {
-    const { state, demand } = this;
+    const { state, demand, rules } = this;
     const { node } = label;
-    if (node.outputs.length >= (node.core ? 1 : state.maxPorts)) return;
+    if (node.outputs.length >= (node.isCore ? 1 : this.mostPorts)) return;
     const leaving = label.cost + this.passingCost(label);
-    if (leaving >= this.bound || leaving >= (this.branchedAt.get(node) ?? Infinity)) return;
-    this.branchedAt.set(node, leaving);
-    for (const next of this.candidates) {
-      if (
-        !this.mayVisit(label, next) ||
-        !this.hasVerticalRoom(node, next) ||
-        state.breachesOf(node, next) > 0
-      )
-        continue;
+    const earlier = this.branched.get(node);
+    if (
+      leaving >= this.bound ||
+      (earlier && earlier.cost <= leaving && (this.maxHops === Infinity || earlier.hops <= label.hops))
+    )
+      return;
+    this.branched.set(node, { cost: leaving, hops: label.hops });
+    for (const next of this.targets) {
       const { fixed, perLoad } = state.priceBetween(node, next);
-      this.reach({ node: next, cost: leaving + fixed + perLoad * demand.load, previous: label });
+      const cost =
+        leaving +
+        fixed +
+        perLoad * demand.bitsPerSecond +
+        (rules.costPerCrossing ?? 0) * Math.abs(node.layer - next.layer);
+      if (cost < this.bound && this.mayVisit(label, next) && this.mayLink(node, next))
+        this.step(label, next, cost);
     }
   }
 
   /** What the router at `label` gains in cost if the flow leaves it by `exit`, or by a new link. */
   private passingCost({ node, edge }: Label, exit?: Edge): number {
-    if (node.core) return 0;
+    if (node.isCore) return 0;
     const inputs = node.inputs.length + (edge ? 0 : 1);
     const outputs = node.outputs.length + (exit ? 0 : 1);
-    const turns = node.turnCount + (exit && edge?.turns.has(exit) ? 0 : 1);
-    // A cost model may price a larger router below a smaller one, which a shortest-path search cannot use.
-    return (
-      Math.max(0, this.state.routerCost(inputs, outputs, turns, node.load + this.demand.load) - node.cost) +
-      this.costPerHop
+    const turns = node.turnCount + (exit && edge?.turns.includes(exit) ? 0 : 1);
+    const cost = routerCost(
+      this.state.problem.prices,
+      inputs,
+      outputs,
+      turns,
+      node.load + this.demand.bitsPerSecond,
     );
+    // A cost model may price a larger router below a smaller one, which a shortest-path search cannot use.
+    return Math.max(1e-12, cost - node.cost) + (this.rules.costPerHop ?? 0);
   }
 
   private mayVisit(label: Label, next: Node): boolean {
-    const { sink } = this.demand;
-    if (next.core && next !== sink) return false;
+    const { goal } = this;
+    if (next.isCore && next !== goal) return false;
     // Under a budget, paths head straight for their layer, so that none crosses a pair of layers twice.
-    const strays = (next.layer - label.node.layer) * (sink.layer - next.layer) < 0;
-    if (strays && this.state.maxVertical < Infinity) return false;
+    const strays = (next.layer - label.node.layer) * (goal.layer - next.layer) < 0;
+    if (strays && this.state.problem.maxVertical < Infinity) return false;
     for (let earlier: Label | undefined = label; earlier; earlier = earlier.previous) {
       if (earlier.node === next) return false;
     }
     return true;
   }
 
-  private hasVerticalRoom(from: Node, to: Node): boolean {
-    const { crossings, maxVertical } = this.state;
+  private mayLink(from: Node, to: Node): boolean {
+    const { state } = this;
+    // A core's one link cannot go straight to another core if either has further flows.
+    if (from.isCore && to.isCore && (state.forks[from.id] || state.joins[to.id])) return false;
     for (let layer = Math.min(from.layer, to.layer); layer < Math.max(from.layer, to.layer); layer++) {
-      if (crossings[layer] >= maxVertical) return false;
+      if (state.crossings[layer] >= state.problem.maxVertical) return false;
     }
-    return true;
+    return state.breachesOf(from, to) === 0 && (this.rules.mayLink?.(from, to) ?? true);
+  }
+
+  private step(previous: Label, node: Node, cost: number, edge?: Edge): void {
+    const hops = previous.hops + (node.isCore ? 0 : 1);
+    if (hops <= this.maxHops && cost < this.bound) this.reach({ node, edge, cost, hops, previous });
   }
 
   private reach(label: Label): void {
-    const key = label.edge ?? label.node;
-    if (label.cost >= this.bound || label.cost >= (this.cheapest.get(key) ?? Infinity)) return;
-    this.cheapest.set(key, label.cost);
-    if (label.node === this.demand.sink) this.bound = label.cost;
+    if (this.isDominated(label)) return;
+    if (label.node === this.goal) this.bound = label.cost;
     this.queue.push(this.labels.push(label) - 1, label.cost);
   }
 
-  private pathTo({ node, edge, previous }: Label): Edge[] {
-    return previous ? [...this.pathTo(previous), edge ?? this.state.newEdge(previous.node, node)] : [];
+  private pathTo(label: Label, first: Label): Edge[] {
+    const { node, edge, previous } = label;
+    return label === first || !previous
+      ? []
+      : [...this.pathTo(previous, first), edge ?? this.state.newEdge(previous.node, node)];
   }
+}
+
+function edgesBehind({ edge, previous }: Label): Edge[] {
+  return [...(previous ? edgesBehind(previous) : []), ...(edge ? [edge] : [])];
 }

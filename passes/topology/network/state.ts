@@ -1,21 +1,11 @@
-import {
-  type Core,
-  type Flow,
-  geometry,
-  lookUp,
-  type PassContext,
-  type Point,
-} from '../../../compiler/index.js';
-import { Objective, type Price } from '../objective.js';
+import { combinedLoad, geometry } from '../../../compiler/index.js';
+import { linkPrice, type Price, routerCost } from './prices.js';
+import type { NetworkProblem, Site, Traffic } from './problem.js';
 
-export interface Site extends Point {
-  layer: number;
-}
-
-/** A core, or a router. A router exists only while some flow passes it. */
+/** A core, or a router. A router exists only while some flow passes it. A core's `id` is its index in the design. */
 export interface Node extends Site {
   readonly id: number;
-  readonly core?: Core;
+  readonly isCore: boolean;
   readonly inputs: Edge[];
   readonly outputs: Edge[];
   turnCount: number;
@@ -28,20 +18,46 @@ export interface Edge {
   readonly from: Node;
   readonly to: Node;
   readonly price: Price;
-  readonly demands: Set<Demand>;
-  /** How many flows turn from this edge into each next one. */
-  readonly turns: Map<Edge, number>;
+  readonly demands: Demand[];
+  /** The edges that its flows turn into, and how many take each. */
+  readonly turns: Edge[];
+  readonly turnUses: number[];
   load: number;
 }
 
-export interface Demand {
-  readonly flow: Flow;
+export interface Demand extends Pick<Traffic, 'bitsPerSecond' | 'exclusive' | 'maxHops'> {
   readonly source: Node;
-  readonly sink: Node;
-  readonly load: number;
-  readonly maxHops: number;
-  /** Empty while the flow is ripped up. */
+  readonly sinks: Node[];
+  /** A path or tree, each edge after the one that feeds it. Empty while the flow is ripped up. Never changed in place. */
   path: Edge[];
+}
+
+export type Paths = Map<Demand, Edge[]>;
+
+/** How good a state is: first its breaches of the limits, then its cost. */
+export interface Score {
+  breaches: number;
+  cost: number;
+}
+
+const LEAST_GAIN = 1e-9;
+
+export function improves(after: Score, before: Score): boolean {
+  return after.breaches === before.breaches
+    ? after.cost < before.cost - LEAST_GAIN
+    : after.breaches < before.breaches;
+}
+
+/** The edge of a path or tree that feeds the one at `index`. */
+export function feederOf(path: Edge[], index: number): number {
+  let feeder = index - 1;
+  while (feeder >= 0 && path[feeder].to !== path[index].from) feeder--;
+  return feeder;
+}
+
+/** The routers that a flow passes before the edge at `index`. */
+export function hopsBefore(path: Edge[], index: number): number {
+  return index === 0 ? 0 : 1 + hopsBefore(path, feederOf(path, index));
 }
 
 /**
@@ -49,72 +65,121 @@ export interface Demand {
  * paths come and go. Any change is undone by putting the old paths back.
  */
 export class NetworkState {
-  readonly objective: Objective;
+  readonly problem: NetworkProblem;
+  readonly cores: Node[];
   readonly demands: Demand[];
   readonly routers = new Set<Node>();
-  readonly maxPorts: number;
-  readonly maxVertical: number;
-  /** The load beyond which a link between routers needs another lane. */
-  readonly laneLoad: number;
   /** Links across each pair of neighbouring layers. */
   readonly crossings: number[];
   cost = 0;
+  /** Routers passed, over all flows and destinations. */
   totalHops = 0;
   excessHops = 0;
   excessPorts = 0;
   /** Links that skip a layer or answer another vertically, while the one-way rule is on. */
   ruleBreaches = 0;
-  readonly isOneWay: boolean;
+  /** By core: whether its traffic must fork, or join, in a router. */
+  readonly forks: boolean[];
+  readonly joins: boolean[];
+  private readonly homes: Node[] = [];
+  private readonly laneCost: number;
   private nextId = 0;
 
-  constructor(context: PassContext) {
-    const { design, spec } = context;
-    this.objective = new Objective(context);
-    this.maxPorts = design.limits.routerPorts;
-    this.maxVertical = design.limits.verticalLinks ?? Infinity;
-    this.isOneWay = design.limits.oneWayVerticalLinks ?? false;
-    this.laneLoad = spec.network.max_link_load * design.dataBits * design.clockHz;
-    this.crossings = new Array(design.layers - 1).fill(0);
-    const nodeOf = (core: Core): Node =>
-      this.newNode({ ...geometry.centreOf(geometry.rectOf(core)), layer: core.layer }, core);
-    const cores = new Map(design.cores.map((core) => [core.name, nodeOf(core)]));
-    this.demands = design.flows.map((flow) => ({
-      flow,
-      source: lookUp(cores, flow.from),
-      sink: lookUp(cores, flow.to[0]),
-      load: flow.bitsPerSecond,
-      maxHops: flow.maxHops ?? Infinity,
+  constructor(problem: NetworkProblem) {
+    this.problem = problem;
+    this.crossings = new Array(problem.layers - 1).fill(0);
+    this.cores = problem.cores.map((site) => this.newNode(site, true));
+    this.demands = problem.flows.map(({ source, sinks, bitsPerSecond, exclusive, maxHops }) => ({
+      source: this.cores[source],
+      sinks: sinks.map((sink) => this.cores[sink]),
+      bitsPerSecond,
+      exclusive,
+      maxHops,
       path: [],
     }));
+    const sent = this.cores.map(() => 0);
+    const received = this.cores.map(() => 0);
+    for (const { source, sinks } of problem.flows) {
+      sent[source] += sinks.length;
+      for (const sink of sinks) received[sink]++;
+    }
+    this.forks = sent.map((count) => count > 1);
+    this.joins = received.map((count) => count > 1);
+    // A further lane needs a further port at each end too.
+    this.laneCost = routerCost(problem.prices, 3, 3, 4, 0) - routerCost(problem.prices, 2, 2, 2, 0);
   }
 
   get excessVertical(): number {
-    return this.crossings.reduce((sum, count) => sum + Math.max(0, count - this.maxVertical), 0);
+    let excess = 0;
+    for (const count of this.crossings) excess += Math.max(0, count - this.problem.maxVertical);
+    return excess;
   }
 
-  newNode({ x, y, layer }: Site, core?: Core): Node {
-    return { id: this.nextId++, core, x, y, layer, inputs: [], outputs: [], turnCount: 0, load: 0, cost: 0 };
+  /** Ports and vertical links are made legal first, and must not be traded back for hops. */
+  get score(): Score {
+    return {
+      breaches: 1e6 * (this.excessPorts + this.excessVertical + this.ruleBreaches) + this.excessHops,
+      cost: this.cost,
+    };
+  }
+
+  get edges(): Edge[] {
+    return [...this.cores, ...this.routers].flatMap(({ outputs }) => outputs);
+  }
+
+  /** Every flow's path as it is now, for `setPaths` to restore. */
+  get paths(): Paths {
+    return new Map(this.demands.map((demand) => [demand, demand.path]));
+  }
+
+  newNode({ x, y, layer }: Site, isCore = false): Node {
+    return {
+      id: this.nextId++,
+      isCore,
+      x,
+      y,
+      layer,
+      inputs: [],
+      outputs: [],
+      turnCount: 0,
+      load: 0,
+      cost: 0,
+    };
+  }
+
+  /** The router that stands at a core, whether or not it is in use. */
+  homeOf(core: Node): Node {
+    this.homes[core.id] ??= this.newNode(core);
+    return this.homes[core.id];
   }
 
   /** An edge that joins the network once a path uses it. */
   newEdge(from: Node, to: Node): Edge {
-    return { from, to, price: this.priceBetween(from, to), demands: new Set(), turns: new Map(), load: 0 };
+    return { from, to, price: this.priceBetween(from, to), demands: [], turns: [], turnUses: [], load: 0 };
   }
 
   priceBetween(from: Site, to: Site): Price {
-    return this.objective.link(geometry.manhattan(from, to), Math.abs(from.layer - to.layer));
+    return linkPrice(this.problem.prices, geometry.manhattan(from, to), Math.abs(from.layer - to.layer));
   }
 
   /** What a link between these nodes adds to `ruleBreaches`. */
   breachesOf(from: Node, to: Node): number {
     const rise = Math.abs(from.layer - to.layer);
-    if (!this.isOneWay || rise === 0) return 0;
+    if (!this.problem.isOneWay || rise === 0) return 0;
     return rise - 1 + to.outputs.filter((edge) => edge.to === from).length;
+  }
+
+  /** The load on an edge if `demand` used it too. */
+  loadWith(edge: Edge, demand: Demand): number {
+    return demand.exclusive === undefined
+      ? edge.load + demand.bitsPerSecond
+      : combinedLoad([...edge.demands, demand]);
   }
 
   /** Replaces a flow's path, and returns the old one. */
   setPath(demand: Demand, path: Edge[]): Edge[] {
     const old = demand.path;
+    if (old === path) return old;
     this.count(demand, old, -1);
     demand.path = path;
     this.count(demand, path, 1);
@@ -122,63 +187,97 @@ export class NetworkState {
   }
 
   /** Replaces several paths, and returns those that undo it. */
-  setPaths(paths: Map<Demand, Edge[]>): Map<Demand, Edge[]> {
-    return new Map(Array.from(paths, ([demand, path]) => [demand, this.setPath(demand, path)]));
+  setPaths(paths: Paths): Paths {
+    const old: Paths = new Map();
+    for (const [demand, path] of paths) old.set(demand, this.setPath(demand, path));
+    return old;
   }
 
-  edgeCost({ from, to, price }: Edge, load: number): number {
-    const lanes = from.core || to.core ? 1 : Math.max(1, Math.ceil(load / this.laneLoad - 1e-9));
-    // A further lane needs further ports too.
-    const widening = lanes > 1 ? (lanes - 1) * this.objective.router(2, 1, 2).fixed : 0;
-    return lanes * price.fixed + price.perLoad * load + widening;
-  }
-
-  routerCost(inputs: number, outputs: number, turns: number, load: number): number {
-    const { fixed, perLoad } = this.objective.router(inputs, outputs, turns);
-    return fixed + perLoad * load;
+  private edgeCost({ from, to, price, load }: Edge): number {
+    const { laneLoad } = this.problem;
+    if (load <= laneLoad || from.isCore || to.isCore) return price.fixed + price.perLoad * load;
+    const lanes = Math.ceil(load / laneLoad - 1e-9);
+    return lanes * price.fixed + price.perLoad * load + (lanes - 1) * this.laneCost;
   }
 
   private count(demand: Demand, path: Edge[], sign: 1 | -1): void {
-    if (path.length === 0) return;
-    this.totalHops += sign * (path.length - 1);
-    this.excessHops += sign * Math.max(0, path.length - 1 - demand.maxHops);
     for (const edge of path) this.countOnEdge(demand, edge, sign);
-    for (let hop = 1; hop < path.length; hop++) this.countTurn(path[hop - 1], path[hop], sign, demand.load);
+    for (let index = 0; index < path.length; index++) {
+      if (index > 0) this.countTurn(path[feederOf(path, index)], path[index], sign);
+      if (!path[index].to.isCore) continue;
+      const hops = demand.sinks.length === 1 ? index : hopsBefore(path, index);
+      this.totalHops += sign * hops;
+      if (hops > demand.maxHops) this.excessHops += sign * (hops - demand.maxHops);
+    }
+    for (const { to } of path) {
+      if (!to.isCore) this.reprice(to);
+    }
   }
 
   private countOnEdge(demand: Demand, edge: Edge, sign: 1 | -1): void {
-    if (edge.demands.size === 0) this.link(edge, 1);
-    else this.cost -= this.edgeCost(edge, edge.load);
-    if (sign > 0) edge.demands.add(demand);
-    else edge.demands.delete(demand);
-    edge.load = edge.demands.size > 0 ? edge.load + sign * demand.load : 0;
-    if (edge.demands.size === 0) this.link(edge, -1);
-    else this.cost += this.edgeCost(edge, edge.load);
+    const { demands } = edge;
+    const loadBefore = edge.load;
+    if (demands.length === 0) this.link(edge, 1);
+    else this.cost -= this.edgeCost(edge);
+    if (sign > 0) demands.push(demand);
+    else removeAt(demands, demands.indexOf(demand));
+    const isPlain = demand.exclusive === undefined && demands.length > 1;
+    edge.load = isPlain
+      ? edge.load + sign * demand.bitsPerSecond
+      : demands.length > 1
+        ? combinedLoad(demands)
+        : (demands[0]?.bitsPerSecond ?? 0);
+    edge.to.load += edge.load - loadBefore;
+    if (demands.length === 0) this.link(edge, -1);
+    else this.cost += this.edgeCost(edge);
   }
 
   private link(edge: Edge, sign: 1 | -1): void {
-    for (const ports of [edge.from.outputs, edge.to.inputs]) {
-      if (sign > 0) ports.push(edge);
-      if (ports.length > this.maxPorts) this.excessPorts += sign;
-      if (sign < 0) ports.splice(ports.indexOf(edge), 1);
-    }
-    if (this.isOneWay) this.ruleBreaches += sign * this.breachesOf(edge.from, edge.to);
-    const top = Math.max(edge.from.layer, edge.to.layer);
-    for (let layer = Math.min(edge.from.layer, edge.to.layer); layer < top; layer++)
+    const { from, to } = edge;
+    this.countPort(from.outputs, edge, sign);
+    this.countPort(to.inputs, edge, sign);
+    if (from.layer === to.layer) return;
+    this.ruleBreaches += sign * this.breachesOf(from, to);
+    for (let layer = Math.min(from.layer, to.layer); layer < Math.max(from.layer, to.layer); layer++)
       this.crossings[layer] += sign;
   }
 
-  private countTurn(from: Edge, to: Edge, sign: 1 | -1, load: number): void {
-    const router = from.to;
-    const before = from.turns.get(to) ?? 0;
-    if (before + sign > 0) from.turns.set(to, before + sign);
-    else from.turns.delete(to);
-    if (before === 0 || before + sign === 0) router.turnCount += sign;
-    router.load = router.turnCount > 0 ? router.load + sign * load : 0;
-    if (router.turnCount > 0) this.routers.add(router);
-    else this.routers.delete(router);
-    this.cost -= router.cost;
-    router.cost = this.routerCost(router.inputs.length, router.outputs.length, router.turnCount, router.load);
-    this.cost += router.cost;
+  private countPort(ports: Edge[], edge: Edge, sign: 1 | -1): void {
+    if (sign > 0) ports.push(edge);
+    if (ports.length > this.problem.maxPorts) this.excessPorts += sign;
+    if (sign < 0) removeAt(ports, ports.indexOf(edge));
   }
+
+  private countTurn({ turns, turnUses, to: router }: Edge, next: Edge, sign: 1 | -1): void {
+    const index = turns.indexOf(next);
+    if (index < 0) {
+      turns.push(next);
+      turnUses.push(1);
+      if (router.turnCount++ === 0) this.routers.add(router);
+      return;
+    }
+    turnUses[index] += sign;
+    if (turnUses[index] > 0) return;
+    removeAt(turns, index);
+    removeAt(turnUses, index);
+    if (--router.turnCount === 0) this.routers.delete(router);
+  }
+
+  private reprice(router: Node): void {
+    if (router.turnCount === 0) router.load = 0;
+    const cost = routerCost(
+      this.problem.prices,
+      router.inputs.length,
+      router.outputs.length,
+      router.turnCount,
+      router.load,
+    );
+    this.cost += cost - router.cost;
+    router.cost = cost;
+  }
+}
+
+function removeAt<T>(items: T[], index: number): void {
+  items[index] = items[items.length - 1];
+  items.pop();
 }

@@ -1,23 +1,17 @@
-import {
-  type Design,
-  defineTopology,
-  geometry,
-  type PassContext,
-  sumOf,
-  z,
-} from '../../../compiler/index.js';
+import { type Design, defineTopology, geometry, sumOf, z } from '../../../compiler/index.js';
 import { exportNetwork } from '../network/export.js';
-import { limitPorts, limitVerticalLinks, relayVerticalLinks } from '../network/legalise.js';
+import { legalise } from '../network/legalise.js';
 import { mergeRouters } from '../network/merge.js';
+import { type NetworkProblem, problemOf } from '../network/problem.js';
+import { rerouteAll } from '../network/reroute.js';
 import { tidy } from '../network/rewire.js';
+import { connectDirectly } from '../network/start.js';
 import { NetworkState } from '../network/state.js';
-import { rerouteAll } from './reroute.js';
-import { connectDirectly } from './start.js';
+import { arborescenceRoute } from './multicast.js';
 
 // After Yan and Lin, "Design of Application-Specific 3D Networks-on-Chip Architectures".
 
-const SWEEPS_PER_ROUND = 2;
-const ROUNDS = { fast: 1, normal: 3, high: 8 };
+const SWEEPS = 2;
 
 const options = z.strictObject({
   max_mean_hops: z
@@ -29,43 +23,47 @@ const options = z.strictObject({
     ),
 });
 
-export function ripUpAndMerge(context: PassContext, maxMeanHops?: number): NetworkState {
-  const state = new NetworkState(context);
-  const mostTotalHops =
-    maxMeanHops === undefined ? meshHops(context.design, state) : maxMeanHops * state.demands.length;
-  const sweep = (): boolean => {
-    let hasChanged = false;
-    for (let count = 0; count < SWEEPS_PER_ROUND && rerouteAll(state, mostTotalHops); count++)
-      hasChanged = true;
-    tidy(state);
-    return hasChanged;
+export function ripUpAndMerge(problem: NetworkProblem, mostTotalHops = Infinity): NetworkState {
+  const state = new NetworkState(problem);
+  const sweep = (): void => {
+    for (
+      let count = 0;
+      count < SWEEPS && rerouteAll(state, { mostTotalHops, find: arborescenceRoute });
+      count++
+    );
   };
   connectDirectly(state);
   sweep();
-  limitVerticalLinks(state);
-  limitPorts(state);
-  relayVerticalLinks(state);
+  const wasLegal = state.score.breaches === 0;
+  legalise(state);
+  // The paper has no limits to meet; the routers that meeting them added deserve their own sweeps.
+  if (!wasLegal) sweep();
   tidy(state);
-  for (let round = 0; round < ROUNDS[context.effort]; round++) {
-    mergeRouters(state);
-    if (!sweep()) break;
-  }
   mergeRouters(state);
   tidy(state);
   return state;
 }
 
-function meshHops({ cores, layers, outline }: Design, { demands }: NetworkState): number {
+export function meshHops({ layers, outline }: Design, { cores, flows }: NetworkProblem): number {
   const pitch = Math.sqrt(((outline?.width ?? 1) * (outline?.height ?? 1) * layers) / cores.length);
-  return sumOf(demands, ({ source, sink }) => {
-    const steps = Math.round(geometry.manhattan(source, sink) / pitch) + Math.abs(source.layer - sink.layer);
-    return 1 + Math.max(1, steps);
-  });
+  const hopsBetween = (a: number, b: number): number =>
+    1 +
+    Math.max(
+      1,
+      Math.round(geometry.manhattan(cores[a], cores[b]) / pitch) + Math.abs(cores[a].layer - cores[b].layer),
+    );
+  return sumOf(flows, ({ source, sinks }) => sumOf(sinks, (sink) => hopsBetween(source, sink)));
 }
 
 export const ripUp = defineTopology({
   name: 'rip-up',
   description: 'Rips up and reroutes each flow at its marginal cost, and merges routers',
   options: () => options,
-  run: (context, { max_mean_hops }) => exportNetwork(ripUpAndMerge(context, max_mean_hops), context.design),
+  run(context, { max_mean_hops }) {
+    const problem = problemOf(context);
+    const pairs = sumOf(problem.flows, ({ sinks }) => sinks.length);
+    const mostTotalHops =
+      max_mean_hops === undefined ? meshHops(context.design, problem) : max_mean_hops * pairs;
+    exportNetwork(ripUpAndMerge(problem, mostTotalHops), context.design);
+  },
 });

@@ -1,0 +1,29 @@
+import { existsSync, statSync } from 'node:fs';
+import { basename, dirname } from 'node:path';
+import { NocsmithError } from '../diagnostics/problem.js';
+import { hashOf } from '../output/manifest.js';
+import { applyChanges } from '../output/transaction.js';
+import { SourceText } from '../text/source.js';
+
+/** Writes a spec that a command has made. Without `force`, it replaces only such a spec that is still unedited. */
+export async function writeSpec(file: string, text: string, force = false): Promise<void> {
+  if (!force && holdsOwnWork(file)) {
+    throw new NocsmithError('input', {
+      code: 'output/foreign-file',
+      message: `${file} exists, and was written or edited by hand`,
+      remedy: 'choose another path with -o, or pass --force to replace it',
+    });
+  }
+  await applyChanges(dirname(file), [{ path: basename(file), text: sealed(text) }]);
+}
+
+/** A first line with a checksum tells our own untouched output from someone's work. */
+function sealed(text: string): string {
+  return `# Written by nocsmith, checksum ${hashOf(text).slice(0, 8)}\n${text}`;
+}
+
+function holdsOwnWork(file: string): boolean {
+  if (!existsSync(file) || statSync(file).size === 0) return false;
+  const { text } = SourceText.read(file);
+  return text !== sealed(text.slice(text.indexOf('\n') + 1));
+}

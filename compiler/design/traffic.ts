@@ -1,0 +1,57 @@
+import { entryOf, lookUp, maxOf, sumOf } from '../support/collections.js';
+import type { Core, Design, Flow, StreamPort } from './types.js';
+
+/** The bit/s of some flows together. Of a group that never run at once, only the heaviest counts. */
+export function combinedLoad(flows: Iterable<Pick<Flow, 'bitsPerSecond' | 'exclusive'>>): number {
+  const heaviest = new Map<string, number>();
+  let load = 0;
+  for (const { bitsPerSecond, exclusive } of flows) {
+    if (exclusive === undefined) load += bitsPerSecond;
+    else heaviest.set(exclusive, Math.max(bitsPerSecond, heaviest.get(exclusive) ?? 0));
+  }
+  return load + sumOf(heaviest.values(), Number);
+}
+
+/** The most routers that a flow can pass within its limits, if its links need so many pipeline stages. */
+export function hopLimitOf(
+  { maxHops = Infinity, maxLatencyCycles = Infinity }: Flow,
+  hopCycles: number,
+  stages = 0,
+): number {
+  return Math.min(maxHops, Math.max(0, Math.floor((maxLatencyCycles - stages) / hopCycles)));
+}
+
+export interface PortTraffic {
+  core: Core;
+  port: StreamPort;
+  sent: Flow[];
+  received: { flow: Flow; tid: number }[];
+}
+
+/** Every port of every core, with the flows that use it. Needs flows whose cores and ports exist. */
+export function trafficByPort({ cores, flows }: Pick<Design, 'cores' | 'flows'>): PortTraffic[] {
+  const byCore = new Map(
+    cores.map((core) => [
+      core.name,
+      core.ports.map((port): PortTraffic => ({ core, port, sent: [], received: [] })),
+    ]),
+  );
+  const at = (core: string, port?: string): PortTraffic => {
+    const ports = lookUp(byCore, core);
+    return ports[maxOf(ports.keys(), (index) => (ports[index].port.name === port ? index : 0))];
+  };
+  for (const flow of flows) {
+    at(flow.from, flow.ports?.from).sent.push(flow);
+    for (const [index, core] of flow.to.entries())
+      at(core, flow.ports?.to[index]).received.push({ flow, tid: flow.tid[index] });
+  }
+  return [...byCore.values()].flat();
+}
+
+export function flowsByDestination(flows: Flow[]): Map<string, Flow[]> {
+  const received = new Map<string, Flow[]>();
+  for (const flow of flows) {
+    for (const core of flow.to) entryOf(received, core, () => []).push(flow);
+  }
+  return received;
+}
