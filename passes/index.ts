@@ -21,6 +21,19 @@ const pipelinesPlugin: Plugin = {
       passes: ['layers', 'floorplan', 'topology', ...SIZING, 'replan', ...FROM_PLACEMENT_ON],
     },
     {
+      name: 'tightened',
+      passes: [
+        'layers',
+        'floorplan',
+        'topology',
+        ...SIZING,
+        'replan',
+        'placement',
+        'tighten',
+        ...FROM_PLACEMENT_ON,
+      ],
+    },
+    {
       name: 'topology-first',
       passes: ['bipartition', 'topology', ...SIZING, 'joint-floorplan', ...FROM_PLACEMENT_ON],
     },

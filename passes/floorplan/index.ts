@@ -7,6 +7,7 @@ import {
   NocsmithError,
   type PassContext,
   type Problem,
+  type Rect,
   range,
   z,
 } from '../../compiler/index.js';
@@ -16,6 +17,7 @@ import { impossibilities, overflow } from './feasibility.js';
 import { type Plan, type PlanProblem, problemOf, stretched } from './problem.js';
 import { areRoutersLarge, jointProblem } from './replan.js';
 import { layOutTiles } from './tiles.js';
+import { wireLengthOf } from './wires.js';
 
 const CHAINS = 2;
 /** Each move repacks a layer, so beyond some size it is the steps that bound the work. */
@@ -31,6 +33,10 @@ const PACKING = {
 };
 /** So few blocks leave the skyline too little choice, and annealing is quick. */
 const MOST_BLOCKS_TO_ANNEAL_TOO = 20;
+
+const MOST_CORES_TO_TIGHTEN = { fast: 0, normal: 32, high: 200 };
+const TIGHTENING_WIRE_FACTOR = 3;
+const MOST_GROWTH = 1.03;
 
 const displacementOption = z.strictObject({
   displacement: z
@@ -53,8 +59,8 @@ async function planFloor(context: PassContext): Promise<void> {
   if (!isPacking || problem.blocks.length <= MOST_BLOCKS_TO_ANNEAL_TOO)
     plans.push(...(await annealChains(context, problem)));
   const { rects } = leastBy(plans, ({ cost }) => cost);
-  for (const [index, core] of design.cores.entries()) core.rect = rects[index];
-  settleOutline(context);
+  for (const router of design.routers) router.rect = undefined;
+  adopt(context, design.cores, rects);
 }
 
 async function planWithRouters(context: PassContext, { displacement } = { displacement: 0 }): Promise<void> {
@@ -70,13 +76,46 @@ async function planWithRouters(context: PassContext, { displacement } = { displa
   // Placement may yet find room in the plan as it is, and otherwise says what is missing.
   if (!fits && design.outline) return;
   const blocks: Block[] = fits ? [...design.cores, ...design.routers] : design.cores;
+  adopt(context, blocks, rects);
+}
+
+function adopt(context: PassContext, blocks: Block[], rects: Rect[]): void {
   for (const [index, block] of blocks.entries()) block.rect = rects[index];
+  context.design.viaArrays = [];
   settleOutline(context, blocks);
 }
 
 async function replan(context: PassContext, options: { displacement: number }): Promise<void> {
   if (areRoutersLarge(context) && !context.design.routers.some(({ site }) => site))
     await planWithRouters(context, options);
+}
+
+/** The first floorplan could only guess at the links. A plan for the real ones is kept if it is no larger to speak of. */
+async function tighten(context: PassContext): Promise<void> {
+  const { design, spec, effort } = context;
+  const { weights } = spec.floorplan;
+  if (design.cores.length > MOST_CORES_TO_TIGHTEN[effort] || design.links.length === 0 || weights.wire === 0)
+    return;
+  const problem = {
+    ...jointProblem(context, 0),
+    weights: { ...weights, wire: TIGHTENING_WIRE_FACTOR * weights.wire },
+  };
+  const blocks = [...design.cores, ...design.routers];
+  const wireOf = (rects: Rect[]): number => wireLengthOf(problem, rects);
+  const before = blocks.map(geometry.rectOf);
+  const room = design.limits.outline;
+  const isSmallEnough = ({ rects }: Plan): boolean => {
+    const [now, then] = [before, rects].map((all) => geometry.outlineAround(all.map((rect) => ({ rect }))));
+    // A fixed outline must still hold the via arrays, for which the plan that is already placed is known to have room.
+    return room
+      ? design.layers === 1 && then.width <= room.width && then.height <= room.height
+      : then.width * then.height <= MOST_GROWTH * now.width * now.height;
+  };
+  const rects = leastBy(
+    [before, ...(await annealChains(context, problem)).filter(isSmallEnough).map((plan) => plan.rects)],
+    wireOf,
+  );
+  if (rects !== before) adopt(context, blocks, rects);
 }
 
 function pack({ effort, random, parallel }: PassContext, problem: PlanProblem): Promise<Plan[]> {
@@ -142,6 +181,14 @@ export const floorplanPlugin = definePlugin({
       provides: ['floorplan'],
       invalidates: ['placement'],
       run: (context) => planWithRouters(context),
+    },
+    {
+      name: 'tighten',
+      description: 'On a small design, looks for a floorplan of the same size with cheaper links',
+      stage: 'placement',
+      needs: ['placement'],
+      invalidates: ['placement'],
+      run: tighten,
     },
     {
       name: 'tiles',

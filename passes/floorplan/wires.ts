@@ -1,6 +1,6 @@
-import { type Point, range } from '../../compiler/index.js';
+import { geometry, type Point, type Rect, range } from '../../compiler/index.js';
 import type { Layout } from './packer.js';
-import type { Net } from './problem.js';
+import { type Net, type PlanProblem, stretched } from './problem.js';
 
 /** Weighted half-perimeter length of all nets, repriced only for the nets of blocks that moved. */
 export class WireLength {
@@ -121,4 +121,18 @@ export class WireLength {
     }
     return this.weights[net] * (right - left + top - bottom);
   }
+}
+
+/** The weighted length of a problem's nets, with its blocks at `rects`. */
+export function wireLengthOf({ nets, pads, scalePads }: PlanProblem, rects: Rect[]): number {
+  const column = (key: keyof Rect): Float64Array => Float64Array.from(rects, (rect) => rect[key]);
+  const wires = new WireLength(nets, {
+    x: column('x'),
+    y: column('y'),
+    width: column('width'),
+    height: column('height'),
+    slides: new Uint8Array(),
+  });
+  wires.reset(scalePads ? stretched(pads, geometry.outlineAround(rects.map((rect) => ({ rect })))) : pads);
+  return wires.total;
 }

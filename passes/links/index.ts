@@ -11,7 +11,7 @@ import {
   range,
 } from '../../compiler/index.js';
 
-const DEFAULT_BUFFER_BEATS = 4;
+const DEFAULT_BUFFER_BEATS = 2;
 
 function sizeLinks({ design, spec }: PassContext): void {
   const map = new ChannelMap(design);

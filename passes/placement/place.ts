@@ -1,8 +1,10 @@
 import {
   type Block,
   byName,
+  type CostModel,
   DesignShapes,
   geometry,
+  groupBy,
   type Link,
   lookUp,
   maxOf,
@@ -21,6 +23,8 @@ import { squeeze } from './squeeze.js';
 
 const LEAST_SIDE_UM = 1;
 
+type ViaSize = ReturnType<CostModel['viaArray']>;
+
 /** Gives every router and via array real room among the cores, as near as it can to where its wires want it. */
 export class Placer {
   private readonly context: PassContext;
@@ -29,13 +33,13 @@ export class Placer {
   private readonly weights: Map<Link, number>;
   private readonly ideal: Map<string, Point>;
   private readonly sides: Map<Router, number>;
+  private readonly vias: Map<Link, ViaSize>;
   private readonly pieces: Piece[];
   private readonly die: Die;
 
   /** `displacement` weighs pushing a block aside against the wire that it saves. */
   constructor(context: PassContext, displacement: number) {
     const { design, costs } = context;
-    design.viaArrays = [];
     this.context = context;
     this.shapes = new DesignShapes(design);
     this.nodes = byName<Block>([...design.cores, ...design.routers]);
@@ -48,6 +52,8 @@ export class Placer {
     this.pieces = [...this.nodes.values()].flatMap((node) =>
       node.rect ? { rect: node.rect, lowest: node.layer, highest: node.layer, isFixed: fixed.has(node) } : [],
     );
+    this.vias = this.viaSizes();
+    this.keepFittingVias();
     this.ideal = idealCentres(design, (router, centreOf) => this.pullsOn(router, centreOf));
     this.die = new Die(this.pieces, this.roomPrices(displacement), design.limits.outline);
   }
@@ -56,18 +62,54 @@ export class Placer {
     const { design } = this.context;
     const waiting = [...this.sides].filter(([{ rect }]) => !rect);
     for (const [router, side] of waiting.sort(([, a], [, b]) => b - a)) this.placeRouter(router, side);
-    const layerOf = (node: string): number => lookUp(this.nodes, node).layer;
-    const vertical = design.links.filter(({ from, to }) => layerOf(from) !== layerOf(to));
-    // Arrays of one type polish to one height.
-    const alike = design.limits.oneWayVerticalLinks
-      ? maxOf(vertical, (link) => this.shapes.wiresOf(link))
-      : 0;
-    for (const link of vertical) this.placeVias(link, Math.max(alike, this.shapes.wiresOf(link)));
+    const placed = new Set(design.viaArrays.map(({ link }) => link));
+    for (const [link, size] of this.vias) {
+      if (!placed.has(link.name)) this.placeVias(link, size);
+    }
     if (!design.limits.outline && !design.routers.some(({ site }) => site)) {
       squeeze(this.pieces, 'x');
       squeeze(this.pieces, 'y');
     }
     this.settleOutline();
+  }
+
+  private viaSizes(): Map<Link, ViaSize> {
+    const { design, costs } = this.context;
+    const vertical = design.links.filter(
+      (link) => new Set(this.endsOf(link).map(({ layer }) => layer)).size > 1,
+    );
+    // Arrays of one type polish to one height.
+    const alike = design.limits.oneWayVerticalLinks
+      ? maxOf(vertical, (link) => this.shapes.wiresOf(link))
+      : 0;
+    return new Map(
+      vertical.map((link) => [link, costs.viaArray(Math.max(alike, this.shapes.wiresOf(link)))]),
+    );
+  }
+
+  /** When placement runs again, the arrays that still have the right size and layers stay where they are. */
+  private keepFittingVias(): void {
+    const { design } = this.context;
+    const earlier = groupBy(design.viaArrays, ({ link }) => link);
+    design.viaArrays = [];
+    for (const [link, { widthUm }] of this.vias) {
+      const arrays = earlier.get(link.name) ?? [];
+      const [lower, upper] = this.endsOf(link);
+      const rect = arrays[0]?.rect;
+      if (
+        rect?.width !== Math.ceil(widthUm) ||
+        arrays.length !== upper.layer - lower.layer ||
+        arrays[0].layer !== lower.layer + 1
+      )
+        continue;
+      design.viaArrays.push(...arrays.map((array) => ({ ...array, rect })));
+      this.pieces.push({ rect, lowest: lower.layer + 1, highest: upper.layer, isFixed: false });
+    }
+  }
+
+  /** The lower first. */
+  private endsOf({ from, to }: Link): Block[] {
+    return [from, to].map((node) => lookUp(this.nodes, node)).sort((a, b) => a.layer - b.layer);
   }
 
   private settleOutline(): void {
@@ -128,16 +170,13 @@ export class Placer {
   }
 
   /** Dies are stacked face to back, so a link takes room on every layer that it joins or passes but the lowest. */
-  private placeVias(link: Link, wires: number): void {
-    const { design, costs } = this.context;
-    const [lower, upper] = [link.from, link.to]
-      .map((node) => lookUp(this.nodes, node))
-      .sort((a, b) => a.layer - b.layer);
+  private placeVias(link: Link, { widthUm, pitchUm, heightVariationUm }: ViaSize): void {
+    const { design } = this.context;
+    const [lower, upper] = this.endsOf(link);
     const weight = lookUp(this.weights, link);
     const pulls = [lower, upper].map(({ name }) => ({ ...this.centreOf(name), weight }));
     const middle = { x: (pulls[0].x + pulls[1].x) / 2, y: (pulls[0].y + pulls[1].y) / 2 };
     // The arrays of one link share a rectangle, so that they stay in line when they are pushed.
-    const { widthUm, pitchUm, heightVariationUm } = costs.viaArray(wires);
     const rect = squareAround(middle, widthUm);
     this.insert(
       `the via array of link ${link.name}`,

@@ -82,6 +82,17 @@ describe('build', () => {
     expect([read('out/design.json'), read('out/verilog/ring.v')]).toEqual(before);
   });
 
+  it('says so when a plugin never finishes', async () => {
+    const { run } = inFolder({
+      'hang.mjs':
+        "export default { name: 'hang', apply: (hooks) => hooks.beforePass.tapPromise('x', () => new Promise(() => {})) };",
+    });
+    expect(await run('build', 'ring.yaml', '-o', 'out', '--plugin', 'hang.mjs')).toMatchObject({
+      exitCode: 2,
+      stderr: expect.stringContaining('plugin/never-ends'),
+    });
+  });
+
   it.each(['ts', 'js', 'mjs'])('loads a .%s plugin where nocsmith is not installed', async (extension) => {
     const { run, read } = inFolder({ [`table.${extension}`]: fixture('plugins/link-table.ts') });
     const { stderr } = await run(
@@ -157,6 +168,14 @@ describe('import', () => {
     expect(read('specs/radio.yaml')).toContain('clock: 1 GHz');
     await run('build', 'specs/radio.yaml', '-o', 'out');
     expect(existsSync(join(cwd, 'out/verilog/radio.v'))).toBe(true);
+  });
+});
+
+describe('generate', () => {
+  it('writes a spec that passes check', async () => {
+    const { run } = inFolder();
+    await run('generate', '--cores', '20', '--layers', '2', '-o', 'rent.yaml');
+    expect((await run('check', 'rent.yaml')).stdout).toBe('rent.yaml: ok, 20 cores, 46 flows');
   });
 });
 

@@ -19,6 +19,7 @@ describe('the verifier', () => {
     ['design/names', /"module" is a keyword/, (d) => set(d, { top: 'module' })],
     ['design/flows', /tdest values of core north/, (d) => set(d.flows[0], { tdest: 1 })],
     ['design/flows', /unknown core moon/, (d) => set(d.flows[0], { to: ['moon'] })],
+    ['design/data', /JSON/, (d) => set(d.extensions, { big: 1n })],
     ['design/layers', /layer 1, which does not exist/, (d) => set(d.cores[0], { layer: 1 })],
     [
       'design/geometry',

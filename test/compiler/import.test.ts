@@ -129,7 +129,50 @@ describe('Bookshelf', () => {
     expect(() => importTraffic(sourcesWith((text) => text.replace(right, wrong)))).toThrow(message);
   });
 
+  it('turns a fixed block that faces east', () => {
+    const { cores } = parse(
+      importTraffic(sourcesWith((text) => text.replace(': N /FIXED', ': E /FIXED'))).specText,
+    );
+    expect(cores.rom).toMatchObject({ width: '300 um', height: '100 um' });
+  });
+
   it('asks for the .blocks file', () => {
     expect(() => importTraffic(sourcesWith().slice(0, 2))).toThrow(/need their .blocks file/);
+  });
+});
+
+describe('other traffic formats', () => {
+  const flowsIn = (name, change = (text) => text) => flowsOf(name, change(fixture(`import/${name}`)));
+
+  it('reads VTR flows, whatever their comments hold', () => {
+    expect(flowsIn('ring.flows')).toEqual([
+      ['router_1', 'router_12', '400000 b/s', 3],
+      ['router_12', 'router_1', '2500000000 b/s'],
+    ]);
+  });
+
+  it('reads a Noxim table, averaging each row over its period', () => {
+    expect(flowsIn('table.txt')).toEqual([
+      ['core3', 'core1', '240 MB/s'],
+      ['core1', 'core0', '32 MB/s'],
+    ]);
+  });
+
+  it('reads TGFF, with volumes over periods if it has them, and else a flow of 1 for each arc', () => {
+    expect(flowsIn('graphs.tgff')).toEqual([
+      ['graph0_src', 'graph0_sink', '4000 b/s'],
+      ['graph1_src', 'graph1_fft', '2000 b/s'],
+    ]);
+    expect(flowsIn('graphs.tgff', (text) => text.replace('@COMMUN_QUANT', '@CORE'))[0][2]).toBe('1 MB/s');
+  });
+
+  it.each([
+    ['ring.flows', '</traffic_flows>', '', /closing/],
+    ['ring.flows', 'bandwidth="4e5"', '', /bandwidth is missing/],
+    ['table.txt', '0 500 1000', '600 500 1000', /not a row of a Noxim/],
+    ['graphs.tgff', 'TO fft', 'TO ftt', /no task "ftt"/],
+    ['graphs.tgff', 'fft TYPE 0', 'fft TYPE 9', /no number for this arc/],
+  ])('refuses %s with %s changed to %j', (name, right, wrong, message) => {
+    expect(() => flowsIn(name, (text) => text.replace(right, wrong))).toThrow(message);
   });
 });

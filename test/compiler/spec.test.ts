@@ -88,6 +88,10 @@ describe('mistakes', () => {
     ['options for no pass', `${PAIR}passes: { ruting: {} }`, 'spec/unknown-pass'],
     ['a bad option of a pass', `${PAIR}passes: { routing: { max_detour: -1 } }`, 'spec/out-of-range'],
     ['a route without routers', PAIR.replace('to: b', 'to: b, route: []'), 'spec/conflict'],
+    ['a pad named as a core', `${PAIR}floorplan: { pads: { a: { x: 0, y: 0 } } }`, 'spec/duplicate-name'],
+    ['a destination given twice', PAIR.replace('to: b', 'to: [b, b]'), 'spec/duplicate-name'],
+    ['a saved design', '{ "format": 1, "facts": [] }', 'spec/saved-design'],
+    ['an absurd supply', `${PAIR}technology: { supply_volts: 1e300 }`, 'spec/out-of-range'],
     ['an alias to itself', 'name: &a [*a]', 'spec/unknown-alias'],
   ])('refuses %s', async (_, text, code) => {
     const { kind, problems } = await refusal(text);

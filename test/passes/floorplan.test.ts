@@ -157,6 +157,27 @@ describe('a fixed outline', () => {
     });
   });
 
+  it('has room beside a pinned core, and not only above it', async () => {
+    const design = await planned(
+      within(4000, 1200, [hard(2000, 1000, { position: { x: '0 mm', y: '0 mm' } }), hard(1000, 1000)]),
+    );
+    expect(design.cores[1].rect).toMatchObject({ x: 2000, y: 0 });
+  });
+
+  it('puts blocks that cannot share it on different layers', async () => {
+    const spec = within(
+      3600,
+      3600,
+      [hard(2000, 2000), hard(2000, 2000), hard(2800, 1400), hard(2800, 1400)],
+      [
+        ['c0', 'c1'],
+        ['c2', 'c3'],
+      ],
+    );
+    const { cores } = await planned({ ...spec, stack: { layers: 2 } });
+    expect(cores[0].layer).not.toBe(cores[1].layer);
+  });
+
   it('puts cores that are pinned to one position on different layers', async () => {
     const cores = coresOf([...range(2).map(() => ({ position: { x: '0 mm', y: '0 mm' } })), {}, {}]);
     const { cores: placed } = await planned(specOf([['c0', 'c1', 100]], { cores, stack: { layers: 2 } }));

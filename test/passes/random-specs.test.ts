@@ -4,7 +4,18 @@ import { verifyDesign } from '../../compiler/index.js';
 import { anySpec } from '../support/arbitraries.js';
 import { build, expectWorkingRtl, itSimulates } from '../support/index.js';
 
-const TOPOLOGIES = ['auto', 'rip-up', 'mesh', { method: 'mesh', prune: true }, 'crossbar'];
+const TOPOLOGIES = [
+  'auto',
+  'rip-up',
+  'mesh',
+  { method: 'mesh', prune: true },
+  'crossbar',
+  'steiner',
+  'simulated-allocation',
+  { method: 'constraint-driven', lower_bound: false },
+  'cmp-aware',
+  'point-to-point',
+];
 
 describe('random specs', () => {
   it('all build, and pass the verifier once saved and read back', async () => {

@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { ChannelMap, maxOf, range } from '../../compiler/index.js';
 import { allToAll, designOf, fixture, refusal, ringTopology, specOf } from '../support/index.js';
+import { using } from '../support/network.js';
 
 const mostPorts = (design) => {
   const map = new ChannelMap(design);
@@ -8,7 +9,6 @@ const mostPorts = (design) => {
     Math.max(map.linksInto(name).length, map.linksOutOf(name).length),
   );
 };
-const using = (topology, rest = {}) => ({ ...rest, network: { topology, ...rest.network } });
 
 describe('rip-up', () => {
   it('joins a lone flow by a link, with no router', async () => {

@@ -10,7 +10,10 @@ const core = fc.oneof(
 
 const flow = fc.record({
   from: fc.nat(),
-  step: fc.nat(),
+  steps: fc.oneof(
+    { weight: 5, arbitrary: fc.tuple(fc.nat()) },
+    fc.array(fc.nat(), { minLength: 2, maxLength: 4 }),
+  ),
   rate: fc.integer({ min: 1, max: 400 }),
   beats: fc.constantFrom(1, 4, 8, 8, 16),
 });
@@ -31,7 +34,7 @@ export function anySpec(topologies, mostCores = 14) {
       reset: fc.record({ active: fc.constantFrom('low', 'high'), synchronous: fc.boolean() }),
     })
     .map(({ cores, flows, layers, verticalLinks, ports, topology, objective, clock, hopCycles, reset }) => {
-      const isFixedShape = ['mesh', 'crossbar'].includes(topology.method ?? topology);
+      const isFixedShape = ['mesh', 'crossbar', 'point-to-point'].includes(topology.method ?? topology);
       return {
         name: 'random',
         clock,
@@ -39,9 +42,15 @@ export function anySpec(topologies, mostCores = 14) {
         reset,
         stack: { layers, max_vertical_links: isFixedShape ? undefined : verticalLinks },
         cores: Object.fromEntries(cores.map((shape, index) => [`c${index}`, { ...shape }])),
-        flows: flows.map(({ from, step, rate, beats }) => ({
+        flows: flows.map(({ from, steps, rate, beats }) => ({
           from: `c${from % cores.length}`,
-          to: `c${((from % cores.length) + 1 + (step % (cores.length - 1))) % cores.length}`,
+          to: [
+            ...new Set(
+              steps.map(
+                (step) => `c${((from % cores.length) + 1 + (step % (cores.length - 1))) % cores.length}`,
+              ),
+            ),
+          ],
           bandwidth: `${rate} MB/s`,
           packet_beats: beats,
         })),

@@ -62,5 +62,6 @@ export const auto = defineTopology({
   name: 'auto',
   description:
     'Anneals routers, links, attachments, routes and positions together, from the best constructive networks',
+  pipeline: () => 'tightened',
   run: synthesise,
 });

@@ -1,6 +1,7 @@
 import { geometry, leastBy } from '../../../compiler/index.js';
 import { gatherLinks, isOverfull } from '../network/legalise.js';
 import { nearbyRouters, type PathRules } from '../network/path-search.js';
+import { routerCost } from '../network/prices.js';
 import type { Site } from '../network/problem.js';
 import { growRoute, routeSomehow } from '../network/routes.js';
 import { connectDirectly } from '../network/start.js';
@@ -77,6 +78,11 @@ export class SiteRouter {
         longestLinkUm < Infinity
           ? [...pool]
           : nearbyRouters(this.state, demand, pool).filter((node) => pool.has(node)),
+      // Where relays stay in the network, they are not free.
+      costPerHop:
+        hasDirectLinks && longestLinkUm === Infinity
+          ? 0
+          : routerCost(this.state.problem.prices, 2, 1, 2, 0) / 2,
       mayLink: (from, to) =>
         (hasDirectLinks || !(from.isCore && to.isCore)) && geometry.manhattan(from, to) <= longestLinkUm,
       mayFollow: avoidsDeadlock ? (taken, next) => !leadsToAny(next, taken) : undefined,

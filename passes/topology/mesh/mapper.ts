@@ -4,18 +4,23 @@ import type { Mapping, MappingProblem } from './problem.js';
 
 export interface MappingJob {
   problem: MappingProblem;
-  /** Mappings that are annealed side by side, and the swaps that are tried on each. */
-  population: number;
+  /** The swaps to try in all. */
   moves: number;
   seed: number;
 }
 
-const E = (name: string, fallback: number): number => Number(process.env[name] ?? fallback);
 const STEPS = 60;
-/** As shares of the mean rise of a random swap. Sparse graphs with uneven weights freeze over a wider range. */
-const TEMPERATURES = { start: E('M0', 0.25), end: E('M1', 0.012), coldest: 0.0005 };
-const COLD_STEPS = 6;
-const SELECTION = E('SEL', 0.3);
+/**
+ * Temperatures are shares of the mean rise of a random swap. The few, uneven flows of a sparse graph freeze over a far
+ * wider range. Each mapping gets at least `sweeps` swaps for each pair of cores.
+ */
+const SCHEDULES = {
+  dense: { start: 0.13, end: 0.025, replaced: 0.05, sweeps: 90 },
+  sparse: { start: 0.15, end: 0.0005, replaced: 0.15, sweeps: 40 },
+};
+const LARGEST_POPULATION = 400;
+const LEAST_DENSE_DEGREE = 10;
+const COLD_STEPS = 4;
 
 export const MAPPING_TASK = { module: import.meta.url, run: annealMapping };
 
@@ -23,22 +28,29 @@ export const MAPPING_TASK = { module: import.meta.url, run: annealMapping };
  * Population annealing: many mappings cool together, and after each step the worst give way to copies of the best,
  * so that effort flows to the deepest valleys.
  */
-export function annealMapping({ problem, population, moves, seed }: MappingJob): Mapping {
+export function annealMapping({ problem, moves, seed }: MappingJob): Mapping {
   const random = new Random(seed);
   const placement = new TilePlacement(problem);
   const sweeper = new Sweeper(placement, random);
+  const pairs = new Set(problem.traffic.map(({ from, to }) => `${Math.min(from, to)} ${Math.max(from, to)}`))
+    .size;
+  const { start, end, replaced, sweeps } =
+    SCHEDULES[2 * pairs >= LEAST_DENSE_DEGREE * problem.cores.length ? 'dense' : 'sparse'];
+  const population = Math.max(
+    1,
+    Math.min(LARGEST_POPULATION, Math.floor(moves / (sweeps * problem.cores.length ** 2))),
+  );
   const mappings = range(population).map(
     (): Mapping => ({ cost: Infinity, tileOf: placement.shuffled(random) }),
   );
   placement.load(mappings[0].tileOf);
   const scale = sweeper.meanRise();
-  const { start, end, coldest } = TEMPERATURES;
   const cooling = (from: number, to: number, steps: number): number[] =>
     range(steps).map((step) => scale * from * (to / from) ** ((step + 1) / steps));
-  for (const temperature of [...cooling(start, end, STEPS), ...cooling(end, coldest, COLD_STEPS)]) {
-    for (const mapping of mappings) sweeper.run(mapping, temperature, Math.ceil(moves / STEPS));
+  for (const temperature of [...cooling(start, end, STEPS), ...cooling(end, end / 30, COLD_STEPS)]) {
+    for (const mapping of mappings) sweeper.run(mapping, temperature, Math.ceil(moves / population / STEPS));
     mappings.sort((a, b) => a.cost - b.cost);
-    for (let index = 0; index < Math.floor((SELECTION * population) / 3); index++)
+    for (let index = 0; index < Math.floor(replaced * population); index++)
       mappings[population - 1 - index] = structuredClone(mappings[index]);
   }
   return leastBy([sweeper.best, ...mappings], ({ cost }) => cost);
@@ -91,6 +103,8 @@ class Sweeper {
       const rise = placement.rise(core, to);
       sum += placement.cost;
       if (rise > 0 && (rise > 12 * temperature || random.next() > Math.exp(-rise / temperature))) continue;
+      // Among cores that are all alike nearly every swap is level, and making them all would only cost time.
+      if (Math.abs(rise) < 1e-12 && move % 7 > 0) continue;
       placement.swap(core, to, rise);
       if (placement.cost < best.cost - 1e-12) {
         best.cost = placement.cost;

@@ -20,9 +20,9 @@ import { annealWithPenalty } from './repair.js';
 
 const JOBS = 2;
 const EFFORT = {
-  fast: { population: 4, movesPerCore: 400, mostMoves: 2e6, nodes: 2000, penaltyMoves: 4000 },
-  normal: { population: 20, movesPerCore: 2500, mostMoves: 3e7, nodes: 20_000, penaltyMoves: 20_000 },
-  high: { population: 60, movesPerCore: 30_000, mostMoves: 2e8, nodes: 400_000, penaltyMoves: 200_000 },
+  fast: { movesPerPair: 400, mostMoves: 2e6, nodes: 2000, penaltyMoves: 4000 },
+  normal: { movesPerPair: 16_000, mostMoves: 2e7, nodes: 20_000, penaltyMoves: 20_000 },
+  high: { movesPerPair: 60_000, mostMoves: 1e8, nodes: 400_000, penaltyMoves: 200_000 },
 };
 const MOST_CORES_TO_PROVE = 25;
 /** Between the parts of a large core: several times all that pulls them apart. */
@@ -76,8 +76,12 @@ export class Mapper {
     const isSearched =
       options.mapper === 'branch-and-bound' ||
       (options.mapper === 'auto' && problem.cores.length <= MOST_CORES_TO_PROVE);
+    const workPerNode = Math.max(1, (problem.cores.length * problem.traffic.length) / 300);
     if (isSearched)
-      search.search({ queue: options.queue_limit, nodes: options.mapper === 'auto' ? nodes : 20 * nodes });
+      search.search({
+        queue: options.queue_limit,
+        nodes: options.mapper === 'auto' ? nodes / workPerNode : 20 * nodes,
+      });
     mapping = search.best ?? mapping;
     const isLegal = mapping !== undefined && penaltyOf(mapping.tileOf) === 0;
     if (mapping && !isLegal)
@@ -98,18 +102,11 @@ export class Mapper {
 
   private async annealed(problem: MappingProblem): Promise<Mapping> {
     const { effort, random, parallel } = this.context;
-    const { population: largest, movesPerCore, mostMoves } = EFFORT[effort];
+    const { movesPerPair, mostMoves } = EFFORT[effort];
     const cores = problem.cores.length;
-    const total = Math.min(mostMoves, largest * movesPerCore * cores * Math.min(1, cores / 40));
-    // A large mesh needs its moves for cooling slowly, more than for variety.
-    const population = Math.max(1, Math.min(largest, Math.floor(total / (25 * cores * cores))));
-    const jobs = range(JOBS).map(() => ({
-      problem,
-      population,
-      moves: total / population,
-      seed: random.seed(),
-    }));
-    return leastBy(await parallel(MAPPING_TASK, jobs, 2 * total), ({ cost }) => cost);
+    const moves = Math.min(mostMoves, movesPerPair * cores * cores * Math.min(1, cores / 20));
+    const jobs = range(JOBS).map(() => ({ problem, moves, seed: random.seed() }));
+    return leastBy(await parallel(MAPPING_TASK, jobs, 3 * moves), ({ cost }) => cost);
   }
 
   /** Maps each large core as a grid of tied parts, and keeps for it the rectangle nearest to where they went. */

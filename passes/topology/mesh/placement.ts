@@ -48,7 +48,10 @@ export class TilePlacement {
     );
     this.costs = new Float64Array((columns + rows + layers) * count);
     this.weights = new Float64Array(count * count);
-    for (const { from, to, weight } of problem.traffic) {
+    for (const flow of problem.traffic) {
+      // No two tiles are nearer than 1, so a limit of 1 or less costs the same for each further link.
+      const { from, to } = flow;
+      const weight = flow.weight + (flow.maxDistance <= 1 ? COST_OF_EXCESS_HOP : 0);
       this.weights[from * count + to] += weight;
       this.weights[to * count + from] += weight;
     }
@@ -56,7 +59,7 @@ export class TilePlacement {
       Int32Array.from(range(count).filter((other) => this.weights[core * count + other] > 0)),
     );
     this.limited = trafficByCore(problem).map((flows) =>
-      flows.filter(({ maxDistance }) => maxDistance < Infinity),
+      flows.filter(({ maxDistance }) => maxDistance > 1 && maxDistance < Infinity),
     );
     this.hasLimits = this.limited.some(({ length }) => length > 0);
     this.isRestricted =

@@ -1,0 +1,72 @@
+import { join } from 'node:path';
+import { describe, expect, it } from 'vitest';
+import { designOf, refusal, scratch } from '../support/index.js';
+
+const DECODER = `name: decoder
+cores: { vld: {}, memory: { area: 3 mm2 }, cpu: {} }
+flows:
+  - { from: vld, to: memory, bandwidth: 100 MB/s }
+  - { from: memory, to: cpu, bandwidth: 10 MB/s, max_hops: 2 }
+`;
+const inFolder = (files) => ({ file: join(scratch(files), 'whole.yaml'), stopAfter: 'memory' });
+const SHARED = { memory: 'dram', cpu: 'cpu' };
+const twice = (rest = {}) => ({
+  name: 'two',
+  include: ['a_', 'b_'].map((prefix) => ({ file: 'parts/decoder.yaml', prefix, rename: SHARED })),
+  ...rest,
+});
+
+describe('composing specs', () => {
+  it('shares renamed cores, adds the bandwidths of shared flows and keeps the tighter bound', async () => {
+    const own = {
+      cores: { dram: { area: '3000000 um2', power: '1 W' } },
+      flows: [{ from: 'dram', to: 'cpu', bandwidth: '5 MB/s', max_hops: 3 }],
+    };
+    const { cores, flows } = await designOf(twice(own), inFolder({ 'parts/decoder.yaml': DECODER }));
+    expect(cores.map(({ name }) => name)).toEqual(['dram', 'a_vld', 'cpu', 'b_vld']);
+    expect(flows.map(({ name, bitsPerSecond, maxHops }) => [name, bitsPerSecond / 8e6, maxHops])).toEqual([
+      ['dram_to_cpu', 25, 2],
+      ['a_vld_to_dram', 100, undefined],
+      ['b_vld_to_dram', 100, undefined],
+    ]);
+  });
+
+  it.each([
+    [
+      'shared cores that disagree',
+      twice({ cores: { dram: { area: '1 mm2' } } }),
+      DECODER,
+      /dram is shared .* other values/,
+      'whole.yaml',
+    ],
+    [
+      'a mistake in the part',
+      twice(),
+      DECODER.replace('to: cpu', 'to: cpo'),
+      /no core named "cpo"/,
+      'decoder.yaml',
+    ],
+    [
+      'renaming a core that is not there',
+      twice(),
+      DECODER.replaceAll('memory', 'ram'),
+      /no core named "memory"/,
+      'whole.yaml',
+    ],
+    [
+      'a part that includes itself',
+      twice(),
+      `${DECODER}include: [{ file: decoder.yaml }]`,
+      /includes itself/,
+      'decoder.yaml',
+    ],
+  ])('refuses %s', async (_, spec, part, message, file) => {
+    const { problems } = await refusal(spec, inFolder({ 'parts/decoder.yaml': part }));
+    expect(problems).toContainEqual(
+      expect.objectContaining({
+        message: expect.stringMatching(message),
+        location: expect.objectContaining({ file: expect.stringContaining(file) }),
+      }),
+    );
+  });
+});
