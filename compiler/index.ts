@@ -8,12 +8,21 @@ export { type Channel, ChannelMap, latencyOf, pathsOf, turnsFrom } from './desig
 export { describeCycle, findDeadlock } from './design/deadlock.js';
 export * as geometry from './design/geometry.js';
 export { NetworkBuilder } from './design/network-builder.js';
+export { splitChannels } from './design/split-channels.js';
 export { readDesign } from './design/storage.js';
-export { combinedLoad, hopLimitOf, type PortTraffic, trafficByPort } from './design/traffic.js';
+export {
+  combinedLoad,
+  hopLimitOf,
+  type PortTraffic,
+  shareLanes,
+  trafficByPort,
+  URGENT_STREAK,
+} from './design/traffic.js';
 // The design
 export type {
   Block,
   Core,
+  Cost,
   Design,
   Flow,
   Hop,
@@ -30,7 +39,6 @@ export { NocsmithError, type Problem } from './diagnostics/problem.js';
 export * as wording from './diagnostics/public-wording.js';
 // Costs and search
 export {
-  type Cost,
   type CostModel,
   type LinkShape,
   type RouterShape,
@@ -64,6 +72,7 @@ export { NameScope } from './rtl/names.js';
 export { renderTestbenches } from './scenarios/testbenches.js';
 export { type Annealable, anneal, typicalRise } from './search/anneal.js';
 export { Random } from './search/random.js';
+export * as simulation from './simulate/index.js';
 export * as fields from './spec/public-fields.js';
 export type { Spec } from './spec/schema.js';
 export type { SpecScope } from './spec/scope.js';

@@ -1,5 +1,6 @@
 import type { Plugin } from '../compiler/index.js';
 import { analysisPlugin } from './analysis/index.js';
+import { closurePlugin } from './closure/index.js';
 import { emitPlugin } from './emit/index.js';
 import { floorplanPlugin } from './floorplan/index.js';
 import { hardwarePlugin } from './hardware/index.js';
@@ -10,7 +11,18 @@ import { routingPlugin } from './routing/index.js';
 import { topologyPlugin } from './topology/index.js';
 
 const SIZING = ['routing', 'links'];
-const FROM_PLACEMENT_ON = ['placement', 'pipelining', 'analysis', 'hardware', 'hdl', 'testbenches', 'report'];
+const PLACING = ['placement', 'pipelining'];
+const FROM_PLACEMENT_ON = [
+  ...PLACING,
+  'closure',
+  ...PLACING,
+  'rate-check',
+  'analysis',
+  'hardware',
+  'hdl',
+  'testbenches',
+  'report',
+];
 const FEEDBACK_ROUND = [...SIZING, 'refit', 'topology'];
 
 const pipelinesPlugin: Plugin = {
@@ -63,6 +75,7 @@ export const BUILT_IN_PASSES: readonly Plugin[] = [
   routingPlugin,
   linksPlugin,
   placementPlugin,
+  closurePlugin,
   analysisPlugin,
   hardwarePlugin,
   emitPlugin,

@@ -76,6 +76,10 @@ function summaryOf({
     lines.push(
       `  bound    no network on these sites is more than ${Math.ceil(100 * metrics.lowerBoundGap)}% cheaper`,
     );
+  if ('rateMargin' in metrics)
+    lines.push(
+      `  rates    every flow is served, with a margin of ${Math.round(100 * metrics.rateMargin)}% (simulated)`,
+    );
   if (facts.includes('analysis')) {
     lines.push(
       `  routes   ${metrics.meanHops.toFixed(2)} routers passed on average; the busiest link is ${Math.round(100 * metrics.maxLinkLoad)}% loaded`,

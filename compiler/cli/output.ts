@@ -1,5 +1,6 @@
 import { formatProblem } from '../diagnostics/format.js';
 import { EXIT_STATUS, messageOf, NocsmithError, type Problem } from '../diagnostics/problem.js';
+import { maxOf } from '../support/collections.js';
 
 export interface JsonFlag {
   json?: boolean;
@@ -29,10 +30,10 @@ export function reportFailure(error: unknown, json: boolean): number {
 
 /** Pads all but the last cell of each row into columns. */
 export function columns(rows: string[][]): string[] {
-  const widthOf = (column: number): number => Math.max(...rows.map((row) => row[column].length));
+  const widths = rows[0]?.map((_, column) => maxOf(rows, (row) => row[column].length));
   return rows.map((row) =>
     row
-      .map((cell, column) => cell.padEnd(widthOf(column)))
+      .map((cell, column) => cell.padEnd(widths[column]))
       .join('  ')
       .trimEnd(),
   );

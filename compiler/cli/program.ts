@@ -14,9 +14,20 @@ function wholeNumber(least: number, most = Infinity): (text: string) => number {
   };
 }
 
-function seconds(text: string): number {
-  if (Number(text) > 0) return Number(text);
-  throw new InvalidArgumentError('Give a number of seconds above zero.');
+function aboveZero(text: string): number {
+  if (Number(text) > 0 && Number(text) < Infinity) return Number(text);
+  throw new InvalidArgumentError('Give a number above zero.');
+}
+
+function steps(text: string): number[] {
+  const [from, to, step, ...rest] = text.split(':').map(Number);
+  const count = Math.floor((to - from) / step + 1e-9) + 1;
+  if (!(from > 0 && step > 0 && count >= 1 && count <= 1000) || rest.length > 0) {
+    throw new InvalidArgumentError(
+      'Give three numbers above zero, such as 0.05:0.5:0.05, for at most 1000 loads.',
+    );
+  }
+  return Array.from({ length: count }, (_, index) => Number((from + index * step).toPrecision(12)));
 }
 
 function fraction(text: string): number {
@@ -84,12 +95,39 @@ export function createProgram(): Command {
   command('verify <folder>', "run a build's testbenches")
     .option(
       '--sim <simulators>',
-      'verilator, ghdl, or both with a comma (default: each whose language was built)',
-      someOf(['verilator', 'ghdl']),
+      'verilator, ghdl or systemc, with commas (default: the first two, as far as their languages were built)',
+      someOf(['verilator', 'ghdl', 'systemc']),
     )
+    .option('--waves <folder>', 'write a VCD file there for each simulator')
     .option('--seed <n>', 'use fresh scenarios from this seed', wholeNumber(0))
-    .option('--timeout <seconds>', 'time limit for each run of a tool (default: 900)', seconds)
+    .option('--timeout <seconds>', 'time limit for each run of a tool (default: 900)', aboveZero)
     .action(async (folder, flags) => (await import('./verify.js')).verify(folder, flags));
+
+  command(
+    'simulate <folder>',
+    "simulate a build's network, cycle for cycle as its RTL runs, with no outside tool",
+  )
+    .addOption(
+      new Option('--pattern <name>', "the spec's own traffic, or a synthetic pattern over its flows")
+        .choices(['spec', 'uniform', 'transpose', 'bit-complement', 'neighbour', 'hotspot'])
+        .default('spec'),
+    )
+    .option(
+      '--load <x>',
+      "a factor on the spec's bandwidths (default: 1), or for a pattern beats for each core and cycle (default: 0.1)",
+      aboveZero,
+    )
+    .addOption(
+      new Option('--sweep <from:to:step>', 'simulate at each of these loads')
+        .argParser(steps)
+        .conflicts('load'),
+    )
+    .option('--packet-beats <n>', 'packet length for a pattern', wholeNumber(1, 4096), 4)
+    .option('--cycles <n>', 'cycles to measure', wholeNumber(100, 1e8), 20_000)
+    .option('--seed <n>', 'seed for the traffic', wholeNumber(0), 1)
+    .option('-o, --output <folder>', 'also write JSON, CSV and, for a sweep, an SVG plot')
+    .option('--force', 'replace files in that folder that nocsmith did not write')
+    .action(async (folder, flags) => (await import('./simulate.js')).simulate(folder, flags));
 
   command('import <files...>', 'turn traffic tables or a floorplanning problem into a spec')
     .requiredOption('-o, --output <spec>', 'the spec to write')

@@ -2,6 +2,8 @@ import { byName, lookUp, range, sumOf } from '../support/collections.js';
 import { combinedLoad } from './traffic.js';
 import type { Design, Flow, Link } from './types.js';
 
+const MOST_WEIGHT = 8;
+
 /** One virtual channel of one link, with the flows that use it. */
 export interface Channel {
   link: Link;
@@ -51,6 +53,21 @@ export class ChannelMap {
 
   channelsAlong(flow: Flow): Channel[] {
     return flow.route.map(({ link, vc }) => lookUp(this.byLink, link)[vc]);
+  }
+
+  /** The input channels of a router that turn into one of its output channels, in the order of its arbiter. */
+  rivalsFor(output: Channel): Channel[] {
+    const inputs = this.linksInto(output.link.from).flatMap((link) => this.channelsOf(link));
+    return inputs.filter((input) => output.flows.some((flow) => input.next.has(flow)));
+  }
+
+  /** For each rival, the packets that it may send in a row: on a weighted link, in proportion to its packet rate. */
+  weightsFor(output: Channel): number[] {
+    const rateOf = ({ next }: Channel): number =>
+      sumOf(output.flows, (flow) => (next.has(flow) ? flow.bitsPerSecond / flow.packetBeats : 0));
+    const rates = this.rivalsFor(output).map(rateOf);
+    const unit = Math.max(Math.min(...rates), Math.max(...rates) / MOST_WEIGHT);
+    return rates.map((rate) => (output.link.isWeighted ? Math.max(1, Math.round(rate / unit)) : 1));
   }
 
   loadOf(link: Link): number {

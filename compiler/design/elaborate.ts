@@ -78,6 +78,8 @@ function flowsOf(spec: Spec, clockHz: number): Flow[] {
     tid: flow.to.map((core) => nextOn(received, core, index)),
     route: [],
     packetBeats: flow.packet_beats ?? Math.min(DEFAULT_PACKET_BEATS, flow.max_packet_beats ?? Infinity),
+    burstPackets: flow.burst_packets,
+    priority: flow.priority,
     exclusive: flow.exclusive,
     maxHops: flow.max_hops,
     targetHops: flow.target_hops,

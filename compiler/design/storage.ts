@@ -18,6 +18,10 @@ const block = z.looseObject({
 const tile = z.tuple([z.int(), z.int(), z.int()]).optional();
 const count = z.int().min(0).max(65_536);
 
+const cost = z
+  .looseObject({ areaUm2: z.number(), staticWatts: z.number(), joulesPerBit: z.number() })
+  .optional();
+
 const core = block.extend({
   ports: z
     .array(
@@ -50,6 +54,8 @@ const link = z.looseObject({
   vcLanes: z.array(z.int()).optional(),
   bufferBeats: count,
   stages: count,
+  isWeighted: z.boolean().optional(),
+  cost,
   lengthUm: z.number().optional(),
   watts: z.number().optional(),
   pinned: z.looseObject({ widthBits: z.int().optional(), vcs: z.int().optional() }).optional(),
@@ -64,7 +70,9 @@ const flow = z.looseObject({
   tid: z.array(z.int()),
   route: z.array(z.looseObject({ link: z.string(), vc: z.int() })),
   routePinned: z.boolean().optional(),
-  packetBeats: count,
+  packetBeats: count.min(1),
+  burstPackets: count.min(1).optional(),
+  priority: z.enum(['high', 'normal']).optional(),
   ports: z.looseObject({ from: z.string(), to: z.array(z.string()) }).optional(),
   claims: z.array(z.looseObject({ core: z.string(), stages: count })).optional(),
   exclusive: z.string().optional(),
@@ -90,7 +98,7 @@ const design: z.ZodType<Design> = z.looseObject({
   }),
   outline: rect.optional(),
   cores: z.array(core),
-  routers: z.array(block.extend({ site: point.optional(), watts: z.number().optional(), tile })),
+  routers: z.array(block.extend({ site: point.optional(), cost, watts: z.number().optional(), tile })),
   viaArrays: z.array(block.extend({ link: z.string(), pitchUm: z.number(), heightVariationUm: z.number() })),
   pads: z.array(point.extend({ name: z.string() })),
   links: z.array(link),

@@ -1,4 +1,4 @@
-import { entryOf, lookUp, maxOf, sumOf } from '../support/collections.js';
+import { entryOf, leastBy, lookUp, maxOf, range, sumOf } from '../support/collections.js';
 import type { Core, Design, Flow, StreamPort } from './types.js';
 
 /** The bit/s of some flows together. Of a group that never run at once, only the heaviest counts. */
@@ -54,4 +54,16 @@ export function flowsByDestination(flows: Flow[]): Map<string, Flow[]> {
     for (const core of flow.to) entryOf(received, core, () => []).push(flow);
   }
   return received;
+}
+
+/** Urgent packets that an output sends in a row while an ordinary one waits. */
+export const URGENT_STREAK = 3;
+
+/** Spreads flows over so many lanes, the heaviest first, each onto the lane that it leaves lightest. */
+export function shareLanes(flows: Flow[], count: number): Flow[][] {
+  if (count === 1) return [flows.toSorted((a, b) => b.bitsPerSecond - a.bitsPerSecond)];
+  const lanes = range(count).map((): Flow[] => []);
+  for (const flow of shareLanes(flows, 1)[0])
+    leastBy(lanes, (lane) => combinedLoad([...lane, flow]) + 1e-3 * combinedLoad(lane)).push(flow);
+  return lanes;
 }

@@ -13,6 +13,14 @@ export interface Rect extends Point {
   height: number;
 }
 
+export interface Cost {
+  areaUm2: number;
+  /** Power drawn whatever the traffic. */
+  staticWatts: number;
+  /** Energy for each payload bit carried. */
+  joulesPerBit: number;
+}
+
 /** Anything that takes room on a die. */
 export interface Block {
   name: string;
@@ -51,6 +59,7 @@ export interface Core extends Block {
 export interface Router extends Block {
   /** Where its centre should go. Without one, placement finds the cheapest spot. */
   site?: Point;
+  cost?: Cost;
   watts?: number;
   tile?: [number, number, number];
 }
@@ -77,10 +86,13 @@ export interface Link {
   vcLanes?: number[];
   /** Beats that the receiving router holds for each virtual channel. */
   bufferBeats: number;
+  /** Whether the arbiters that feed it favour their busier inputs. */
+  isWeighted?: boolean;
   /** Registers along the link; each adds a cycle. */
   stages: number;
-  /** Both estimated by analysis. */
+  /** All estimated by analysis. */
   lengthUm?: number;
+  cost?: Cost;
   watts?: number;
   /** What the spec fixed. */
   pinned?: { widthBits?: number; vcs?: number };
@@ -104,6 +116,9 @@ export interface Flow {
   /** Routing may change this flow's virtual channels, but not its links. */
   routePinned?: boolean;
   packetBeats: number;
+  /** Packets that it releases together, if more than one. */
+  burstPackets?: number;
+  priority?: 'high' | 'normal';
   /** The ports that it uses, where its cores have several. */
   ports?: { from: string; to: string[] };
   /**

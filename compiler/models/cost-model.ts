@@ -1,12 +1,4 @@
-import type { Origin } from '../design/types.js';
-
-export interface Cost {
-  areaUm2: number;
-  /** Power drawn whatever the traffic. */
-  staticWatts: number;
-  /** Energy for each payload bit carried. */
-  joulesPerBit: number;
-}
+import type { Cost, Origin } from '../design/types.js';
 
 /** A router as it is built: only the ports and turns that its flows use. */
 export interface RouterShape {

@@ -1,6 +1,8 @@
 import { latencyOf, pathsOf } from '../design/channels.js';
 import type { Design, Flow, Link } from '../design/types.js';
 import { Random } from '../search/random.js';
+import { allowedLags } from '../simulate/promise.js';
+import { rateTrials } from '../simulate/trials.js';
 import { lookUp, maxOf, range, sumOf } from '../support/collections.js';
 import { type Bench, benchOf } from './bench.js';
 
@@ -10,6 +12,11 @@ export interface Packet {
   /** Absent if `tdest` names no flow, so that the network must drop the packet. */
   flow?: Flow;
   beats: number;
+  /** It is not offered before this cycle. */
+  release?: number;
+  /** It must have arrived by this cycle, and within this delay of being offered. */
+  due?: number;
+  mostDelay?: number;
 }
 
 /** How the ports behave in a scenario. Each begins with one cycle of reset. */
@@ -119,11 +126,40 @@ export class ScenarioPlanner {
         this.withStrays(this.traffic(16, short)),
       ),
       this.scenario('after-reset', { ...RESTLESS, quietCycles }, this.traffic(10, short)),
+      ...this.rateScenarios(),
     ];
   }
 
   private scenario(name: string, conduct: Conduct, packets: Packet[]): Scenario {
     return { ...conduct, name, seed: 1 + this.random.below(2 ** 30), packets };
+  }
+
+  /** The very runs that closure passed: all flows at their rates together, in step and at random phases. */
+  private rateScenarios(): Scenario[] {
+    const { design } = this;
+    if (design.metrics.rateMargin === undefined) return [];
+    const trials = rateTrials(design);
+    const hasVariants = design.flows.some(({ exclusive }) => exclusive !== undefined);
+    return trials.slice(0, hasVariants ? trials.length : 2).map(({ schedule, cycles }, index) => {
+      const lags = allowedLags(design, cycles);
+      const packets = this.bench.senders.flatMap((_, sender) =>
+        range(schedule.firstOfSender[sender + 1] - schedule.firstOfSender[sender]).map((offset): Packet => {
+          const packet = schedule.firstOfSender[sender] + offset;
+          const flow = design.flows[schedule.flow[packet]];
+          const release = schedule.release[packet];
+          return {
+            sender,
+            tdest: flow.tdest,
+            flow,
+            beats: schedule.beats[packet],
+            release,
+            due: release + lookUp(lags, flow),
+            mostDelay: flow.maxLatencyCycles,
+          };
+        }),
+      );
+      return this.scenario(`rates-${index + 1}`, CALM, packets);
+    });
   }
 
   /** About `perPort` packets through each port, and at least one of every flow, in random order. */

@@ -21,8 +21,16 @@ export function renderScenarios(design: Design, seed: number): string {
   );
   const scenarios = planner.plan().map((scenario) => ({
     ...scenario,
-    packets: scenario.packets.map(
-      ({ sender, tdest, flow, beats }) => `${sender} ${tdest} ${flow ? lookUp(numberOf, flow) : -1} ${beats}`,
+    packets: scenario.packets.map(({ sender, tdest, flow, beats, release = 0, due = -1, mostDelay = -1 }) =>
+      [
+        sender,
+        tdest,
+        flow ? lookUp(numberOf, flow) : -1,
+        beats,
+        release,
+        due,
+        Math.min(mostDelay, 2 ** 30),
+      ].join(' '),
     ),
   }));
   return renderTemplate('testbench/scenarios.txt', {

@@ -74,7 +74,7 @@ function flowSchema(scope: SpecScope) {
     target_hops: z.int().min(0).optional().describe('Like `max_hops`, but missing it is only a warning.'),
     max_latency: quantity('time')
       .optional()
-      .describe('Longest time from a beat entering the network to its arrival.'),
+      .describe('Longest [delay](simulation.md#the-promise) that the network may add to a packet.'),
     max_cycles: z.int().min(0).optional().describe('The same, in clock cycles.'),
     exclusive: name
       .optional()
@@ -85,6 +85,16 @@ function flowSchema(scope: SpecScope) {
       .max(4096)
       .optional()
       .describe('Usual packet length in beats; 8 if left out.'),
+    burst_packets: z
+      .int()
+      .min(1)
+      .max(256)
+      .optional()
+      .describe('Packets that the core releases back to back, at the same mean rate; 1 if left out.'),
+    priority: z
+      .enum(['normal', 'high'])
+      .optional()
+      .describe('`high` goes first at every arbiter, though it never starves the rest.'),
     max_packet_beats: z
       .int()
       .min(1)
@@ -158,6 +168,12 @@ const network = z.strictObject({
     .max(16)
     .default(4)
     .describe('Most virtual channels that routing may put on a link to avoid deadlock.'),
+  virtual_channels: z
+    .int()
+    .min(1)
+    .max(16)
+    .default(1)
+    .describe('Spreads the flows of every link over at least so many channels.'),
   max_link_load: z
     .number()
     .min(0.05)

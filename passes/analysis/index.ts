@@ -1,4 +1,5 @@
 import {
+  type Cost,
   DesignShapes,
   definePlugin,
   geometry,
@@ -30,6 +31,7 @@ function measureCost({ design, costs, measure }: PassContext, shapes: DesignShap
       cost,
       sumOf(channels.linksInto(router.name), (link) => channels.loadOf(link)),
     );
+    router.cost = cost;
     area += cost.areaUm2;
   }
   for (const link of design.links) {
@@ -37,8 +39,14 @@ function measureCost({ design, costs, measure }: PassContext, shapes: DesignShap
     const wires = costs.link(shape);
     const stage = costs.router(stageShape(shapes.laneBitsOf(link), shapes.lanesOf(link), link.vcs));
     link.lengthUm = shape.lengthUm;
-    link.watts = wattsOf(wires, channels.loadOf(link)) + link.stages * wattsOf(stage, channels.loadOf(link));
-    area += wires.areaUm2 + link.stages * stage.areaUm2;
+    const withStages = (part: keyof Cost): number => wires[part] + link.stages * stage[part];
+    link.cost = {
+      areaUm2: withStages('areaUm2'),
+      staticWatts: withStages('staticWatts'),
+      joulesPerBit: withStages('joulesPerBit'),
+    };
+    link.watts = wattsOf(link.cost, channels.loadOf(link));
+    area += link.cost.areaUm2;
   }
   const routerWatts = sumOf(design.routers, ({ watts = 0 }) => watts);
   const linkWatts = sumOf(design.links, ({ watts = 0 }) => watts);
@@ -113,7 +121,7 @@ export const analysisPlugin = definePlugin({
       name: 'analysis',
       description: 'Works out power, area, temperature, hops and latency',
       stage: 'analysis',
-      needs: ['pipelining'],
+      needs: ['pipelining', 'rates'],
       provides: ['analysis'],
       run: analyse,
     },

@@ -31,6 +31,7 @@ const METRICS: Record<string, [label: string, format: (value: number) => string]
   queueingLatencyCycles: ['Mean latency by the queueing model, cycles', plain],
   wireLengthUm: ['Wire, as width times length', (value) => formatQuantity(value, 'length')],
   leastSlackCycles: ['Least slack to a deadline, cycles', plain],
+  rateMargin: ['Margin on every bandwidth', percent],
   meanHops: ['Mean routers passed', plain],
   meanIdleLatencyCycles: ['Mean latency when idle, cycles', plain],
   maxLinkLoad: ['Load on the busiest link', percent],

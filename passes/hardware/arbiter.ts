@@ -1,25 +1,36 @@
-import { range, rtl } from '../../compiler/index.js';
+import { range, rtl, URGENT_STREAK } from '../../compiler/index.js';
 
-const { and, any, bit, concat, not, or, slice } = rtl;
+const { add, and, any, bit, concat, constant, equal, gate, not, or, slice, subtract } = rtl;
 
-/** Grants one of `count` requests in rotation, and keeps the grant until `done_i` ends the packet. */
-export function packetArbiter(circuit: rtl.Circuit, count: number): rtl.Module {
-  return circuit.shared(`packet_arbiter_${count}`, (module) => {
-    module.comment.push(
-      `Round-robin arbiter for ${count} inputs that holds its grant for a whole packet.`,
-      'It locks as soon as it grants, so a beat that is offered never changes before it is taken.',
-    );
-    const request = module.input('request_i', count);
-    const done = module.input('done_i');
-    const grant = module.output('grant_o', count);
-    const owner = module.register('owner_q', count);
-    const locked = module.register('locked_q');
+/**
+ * Grants one request in rotation, and keeps the grant until `done_i` ends the packet. An input may send as many packets
+ * in a row as its weight. With `hasUrgent`, the requests that `urgent_i` marks go first.
+ */
+export function packetArbiter(circuit: rtl.Circuit, weights: number[], hasUrgent: boolean): rtl.Module {
+  const count = weights.length;
+  const isWeighted = weights.some((weight) => weight > 1);
+  return circuit.shared(
+    `packet_arbiter_${count}${hasUrgent ? '_urgent' : ''}${isWeighted ? `_w${weights.join('_')}` : ''}`,
+    (module) => {
+      module.comment.push(
+        `Round-robin arbiter for ${count} inputs that holds its grant for a whole packet.`,
+        'It locks as soon as it grants, so a beat that is offered never changes before it is taken.',
+      );
+      const request = module.input('request_i', count);
+      const done = module.input('done_i');
+      const grant = module.output('grant_o', count);
+      const owner = module.register('owner_q', count);
+      const locked = module.register('locked_q');
+      const decides = module.define('decides', and(not(locked), any(request)));
 
-    const winner = nextInRotation(module, request, owner);
-    module.select(grant, [{ when: locked, value: and(owner, request) }], winner);
-    module.update(owner, winner, { enable: and(not(locked), any(request)), reset: 0 });
-    module.update(locked, and(or(locked, any(request)), not(done)), { reset: 0 });
-  });
+      const winner = hasUrgent
+        ? byClass(module, request, decides, weights)
+        : inRotation(module, '', request, owner, decides, weights);
+      module.select(grant, [{ when: locked, value: and(owner, request) }], winner);
+      module.update(owner, winner, { enable: decides, reset: 0 });
+      module.update(locked, and(or(locked, any(request)), not(done)), { reset: 0 });
+    },
+  );
 }
 
 /** Grants one of `count` requests in rotation, afresh in every cycle. */
@@ -32,28 +43,88 @@ export function beatArbiter(circuit: rtl.Circuit, count: number): rtl.Module {
     const grant = module.output('grant_o', count);
     const owner = module.register('owner_q', count);
 
-    const winner = nextInRotation(module, request, owner);
+    const winner = inRotation(module, '', request, owner, any(request), []);
     module.assign(grant, winner);
     module.update(owner, winner, { enable: any(request), reset: 0 });
   });
 }
 
-function nextInRotation(module: rtl.Module, request: rtl.Signal, owner: rtl.Signal): rtl.Signal {
+/** Each class has a rotation of its own, so that neither disturbs the other's turns. */
+function byClass(module: rtl.Module, request: rtl.Signal, decides: rtl.Expr, weights: number[]): rtl.Signal {
+  module.comment.push(
+    `Urgent requests go first, but an ordinary one gets a turn after ${URGENT_STREAK} of them.`,
+  );
+  const marks = module.input('urgent_i', request.width);
+  const urgent = module.define('urgent', and(request, marks));
+  const ordinary = module.define('ordinary', and(request, not(marks)));
+  const streak = module.register('streak_q', rtl.bitsFor(URGENT_STREAK + 1));
+  const isUrgent = module.define(
+    'urgent_wins',
+    and(any(urgent), not(and(any(ordinary), equal(streak, URGENT_STREAK)))),
+  );
+  module.update(streak, gate(add(streak, 1), and(isUrgent, any(ordinary))), { enable: decides, reset: 0 });
+
+  const winnerOf = (name: string, own: rtl.Signal, wins: rtl.Expr, ownWeights: number[]): rtl.Signal => {
+    const last = module.register(`${name}_last_q`, request.width);
+    const winner = inRotation(module, `${name}_`, own, last, and(decides, wins), ownWeights);
+    module.update(last, winner, { enable: and(decides, wins), reset: 0 });
+    return winner;
+  };
+  const choice = { when: isUrgent, value: winnerOf('urgent', urgent, isUrgent, []) };
+  return module.select(
+    module.wire('winner', request.width),
+    [choice],
+    winnerOf('ordinary', ordinary, not(isUrgent), weights),
+  );
+}
+
+/** `isTaken` is 1 in a cycle when the winner becomes `last`. */
+function inRotation(
+  module: rtl.Module,
+  prefix: string,
+  request: rtl.Signal,
+  last: rtl.Signal,
+  isTaken: rtl.Expr,
+  weights: number[],
+): rtl.Signal {
   const anyBelow = (signal: rtl.Signal, index: number): rtl.Expr =>
     index === 0 ? rtl.LOW : any(slice(signal, 0, index));
   const eachBit = (value: (index: number) => rtl.Expr): rtl.Expr =>
     concat(...range(request.width).map(value).reverse());
+  const creditBits = rtl.bitsFor(Math.max(1, ...weights));
+  const credit = creditBits > 0 ? module.register(`${prefix}credit_q`, creditBits) : undefined;
 
-  module.section('The lowest request above the last owner wins, or else the lowest of all.');
-  const aboveOwner = module.define(
-    'above_owner',
-    eachBit((index) => anyBelow(owner, index)),
+  module.section(
+    `The lowest request above the last winner${credit ? ', or that winner while it has credit,' : ''} wins; or else the lowest of all.`,
   );
-  const preferred = module.define('preferred', and(request, aboveOwner));
-  const candidates = module.wire('candidates', request.width);
-  module.select(candidates, [{ when: any(preferred), value: preferred }], request);
-  return module.define(
-    'winner',
+  const above = module.define(
+    `${prefix}above_last`,
+    eachBit((index) => anyBelow(last, index)),
+  );
+  const preferred = module.define(
+    `${prefix}preferred`,
+    and(request, credit ? or(above, gate(last, any(credit))) : above),
+  );
+  const candidates = module.select(
+    module.wire(`${prefix}candidates`, request.width),
+    [{ when: any(preferred), value: preferred }],
+    request,
+  );
+  const winner = module.define(
+    `${prefix}winner`,
     eachBit((index) => and(bit(candidates, index), not(anyBelow(candidates, index)))),
   );
+  if (!credit) return winner;
+
+  const repeats = { when: and(any(and(winner, last)), any(credit)), value: subtract(credit, 1) };
+  const refills = weights.flatMap((weight, index) =>
+    weight > 1 ? { when: bit(winner, index), value: constant(weight - 1, creditBits) } : [],
+  );
+  const next = module.select(
+    module.wire(`${prefix}credit_d`, creditBits),
+    [repeats, ...refills],
+    constant(0, creditBits),
+  );
+  module.update(credit, next, { enable: isTaken, reset: 0 });
+  return winner;
 }

@@ -8,7 +8,7 @@ export const hardwarePlugin = definePlugin({
       name: 'hardware',
       description: 'Builds the RTL of the routers, links and stream ports',
       stage: 'hardware',
-      needs: ['routing', 'links', 'pipelining'],
+      needs: ['routing', 'links', 'pipelining', 'rates'],
       provides: ['hardware'],
       run: ({ design, circuit }) => new TopBuilder(design, circuit).build(),
     },

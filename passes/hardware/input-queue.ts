@@ -67,6 +67,17 @@ export class InputQueue {
       this.sent = module.register(`${name}_sent_q`, this.targets.length);
   }
 
+  get channel(): Channel {
+    return this.plan.channel;
+  }
+
+  /** Whether the head beat is of a flow with high priority. */
+  isUrgent(): rtl.Expr {
+    const { flows } = this.channel;
+    const urgent = flows.filter(({ priority }) => priority === 'high');
+    return urgent.length === flows.length ? rtl.HIGH : or(...urgent.map((flow) => this.isHead(flow)));
+  }
+
   requestFor(target: Channel, outputName: string): rtl.Expr {
     const index = this.targets.indexOf(target);
     const wants = and(

@@ -1,4 +1,4 @@
-import { type Channel, rtl } from '../../compiler/index.js';
+import { type Channel, type ChannelMap, rtl } from '../../compiler/index.js';
 import { beatArbiter, packetArbiter } from './arbiter.js';
 import type { InputQueue } from './input-queue.js';
 import type { Beat, LinkWires } from './link-wires.js';
@@ -16,11 +16,13 @@ interface Offer {
 /** Builds one output link of a switch: a packet arbiter for each channel, and a beat arbiter for each shared lane. */
 export class OutputBuilder {
   private readonly circuit: rtl.Circuit;
+  private readonly map: ChannelMap;
   private readonly module: rtl.Module;
   private readonly queues: InputQueue[];
 
-  constructor(circuit: rtl.Circuit, module: rtl.Module, queues: InputQueue[]) {
+  constructor(circuit: rtl.Circuit, map: ChannelMap, module: rtl.Module, queues: InputQueue[]) {
     this.circuit = circuit;
+    this.map = map;
     this.module = module;
     this.queues = queues;
   }
@@ -54,7 +56,10 @@ export class OutputBuilder {
   /** Drives `beat` from the queue that holds the channel, and returns whether there is one. */
   private channel(name: string, channel: Channel, beat: Beat<rtl.Signal>, accept: rtl.Expr): rtl.Expr {
     const { module } = this;
-    const rivals = this.queues.filter(({ targets }) => targets.includes(channel));
+    const order = this.map.rivalsFor(channel);
+    const rivals = this.queues
+      .filter(({ targets }) => targets.includes(channel))
+      .sort((a, b) => order.indexOf(a.channel) - order.indexOf(b.channel));
     module.section(`${name} is fed by ${rivals.map((queue) => queue.name).join(', ')}.`);
     const beats = rivals.map((queue) => queue.beatFor(channel, name, beat.label?.width ?? 0));
     const requests = rivals.map((queue) => queue.requestFor(channel, name));
@@ -66,8 +71,15 @@ export class OutputBuilder {
     const request = module.define(`${name}_request`, concat(...requests.toReversed()));
     const grant = module.wire(`${name}_grant`, rivals.length);
     const done = module.define(`${name}_done`, and(any(grant), accept, beat.last));
-    const arbiter = packetArbiter(this.circuit, rivals.length);
-    module.instantiate(`${name}_arbiter`, arbiter, { request_i: request, done_i: done, grant_o: grant });
+    const hasUrgent = new Set(channel.flows.map(({ priority }) => priority === 'high')).size > 1;
+    const marks = hasUrgent && { urgent_i: concat(...rivals.map((queue) => queue.isUrgent()).reverse()) };
+    const arbiter = packetArbiter(this.circuit, this.map.weightsFor(channel), hasUrgent);
+    module.instantiate(`${name}_arbiter`, arbiter, {
+      request_i: request,
+      done_i: done,
+      grant_o: grant,
+      ...marks,
+    });
     const grants = rivals.map((_, index) => bit(grant, index));
     this.choose(beat, grants, beats);
     for (const [index, queue] of rivals.entries()) queue.noteGrant(channel, grants[index], accept);

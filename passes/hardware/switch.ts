@@ -95,7 +95,7 @@ function buildSwitch(
       }),
     ),
   );
-  const builder = new OutputBuilder(circuit, module, queues);
+  const builder = new OutputBuilder(circuit, map, module, queues);
   for (const [index, wires] of outputs.entries()) builder.build(`out${index}`, wires);
   module.section('A beat leaves its buffer when its output takes it.');
   for (const queue of queues) queue.finish();

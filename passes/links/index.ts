@@ -6,64 +6,71 @@ import {
   definePlugin,
   type Flow,
   type Link,
-  leastBy,
+  lookUp,
   type PassContext,
-  range,
+  shareLanes,
+  splitChannels,
 } from '../../compiler/index.js';
 
+/** The least that keeps a link busy. Closure deepens those that need it. */
 const DEFAULT_BUFFER_BEATS = 2;
 
 function sizeLinks({ design, spec }: PassContext): void {
   const map = new ChannelMap(design);
   const routers = byName(design.routers);
-  const fullAt = spec.network.max_link_load * design.dataBits * design.clockHz;
+  const { buffer_depth, max_link_load, virtual_channels } = spec.network;
   for (const link of design.links) {
-    link.bufferBeats = spec.network.buffer_depth ?? DEFAULT_BUFFER_BEATS;
-    if (!routers.has(link.from) || !routers.has(link.to) || link.laneBits) continue;
+    link.bufferBeats = buffer_depth ?? DEFAULT_BUFFER_BEATS;
+    if (!routers.has(link.to) || link.laneBits) continue;
     const channels = map.channelsOf(link);
-    const pinnedLanes = link.pinned?.widthBits && link.pinned.widthBits / design.dataBits;
-    const lanes = shareOut(
-      channels.flatMap(({ flows }) => flows),
-      fullAt,
-      pinnedLanes,
+    const flows = channels.flatMap((channel) => channel.flows);
+    const lanes = routers.has(link.from)
+      ? lanesFor(link, flows, max_link_load * design.dataBits * design.clockHz, design.dataBits)
+      : [flows];
+    const keyOf = spreadOverChannels(
+      channels,
+      Math.ceil(virtual_channels / (channels.length * lanes.length)),
     );
-    if (lanes.length === 1 || splitChannels(link, channels, lanes))
-      link.widthBits = link.pinned?.widthBits ?? lanes.length * design.dataBits;
+    const placeOf = (flow: Flow): { lane: number; key?: number } => ({
+      lane: lanes.findIndex((lane) => lane.includes(flow)),
+      key: keyOf.get(flow),
+    });
+    if (lanes.length * virtual_channels === 1 || splitChannels(link, channels, placeOf))
+      link.widthBits = lanes.length * design.dataBits;
   }
 }
 
-/** Spreads flows over the fewest lanes that none overfills, or over a pinned number of lanes. */
-function shareOut(flows: Flow[], fullAt: number, pinnedLanes?: number): Flow[][] {
-  const heaviestFirst = flows.toSorted((a, b) => b.bitsPerSecond - a.bitsPerSecond);
-  for (let count = pinnedLanes ?? 1; ; count++) {
-    const lanes = range(count).map((): Flow[] => []);
-    for (const flow of heaviestFirst)
-      leastBy(lanes, (lane) => combinedLoad([...lane, flow]) + 1e-3 * combinedLoad(lane)).push(flow);
-    const fits = lanes.every(
-      (lane) => combinedLoad(lane) <= Math.max(fullAt * (1 + 1e-9), lane[0]?.bitsPerSecond ?? 0),
-    );
-    if (fits || pinnedLanes) return lanes;
+/** The fewest lanes that none overfills, or a pinned number. */
+function lanesFor(link: Link, flows: Flow[], fullAt: number, dataBits: number): Flow[][] {
+  if (link.pinned?.widthBits) return shareLanes(flows, link.pinned.widthBits / dataBits);
+  const fits = (lane: Flow[]): boolean =>
+    combinedLoad(lane) <= Math.max(fullAt * (1 + 1e-9), lane[0]?.bitsPerSecond ?? 0);
+  for (let count = Math.max(1, Math.floor(combinedLoad(flows) / (2 * fullAt))); ; count++) {
+    const lanes = shareLanes(flows, count);
+    if (lanes.every(fits)) return lanes;
   }
 }
 
-/**
- * Gives each lane its own copy of the virtual channels that its flows use, unless that exceeds a pinned count.
- * Splitting a channel cannot create a cycle of dependencies.
- */
-function splitChannels(link: Link, channels: Channel[], lanes: Flow[][]): boolean {
-  const parts = lanes.flatMap((onLane, lane) =>
-    channels.map(({ flows }) => ({ lane, flows: flows.filter((flow) => onLane.includes(flow)) })),
-  );
-  const used = parts.filter(({ flows }) => flows.length > 0);
-  if (used.length > (link.pinned?.vcs ?? Infinity)) return false;
-  link.vcs = link.pinned?.vcs ?? Math.max(1, used.length);
-  link.vcLanes = range(link.vcs).map((vc) => used[vc]?.lane ?? 0);
-  for (const [vc, { flows }] of used.entries()) {
-    for (const hop of flows.flatMap(({ route }) => route)) {
-      if (hop.link === link.name) hop.vc = vc;
+/** Flows that go the same way from here stay together, in runs of even load, so that one blocked way holds up few others. */
+function spreadOverChannels(channels: Channel[], count: number): Map<Flow, number> {
+  const keys = new Map<Flow, number>();
+  for (const { flows, link } of count > 1 ? channels : []) {
+    const wayOn = (flow: Flow): string => {
+      const ahead = flow.route.slice(1 + flow.route.findIndex((hop) => hop.link === link.name));
+      return ahead.map((hop) => hop.link).join('\n');
+    };
+    const ways = new Map(flows.map((flow) => [flow, wayOn(flow)]));
+    const sorted = flows.toSorted(
+      (a, b) => Number(lookUp(ways, a) > lookUp(ways, b)) - Number(lookUp(ways, a) < lookUp(ways, b)),
+    );
+    const total = combinedLoad(flows.map(({ bitsPerSecond }) => ({ bitsPerSecond })));
+    let before = 0;
+    for (const flow of sorted) {
+      keys.set(flow, Math.floor((count * (before + flow.bitsPerSecond / 2)) / total));
+      before += flow.bitsPerSecond;
     }
   }
-  return true;
+  return keys;
 }
 
 export const linksPlugin = definePlugin({
@@ -71,7 +78,8 @@ export const linksPlugin = definePlugin({
   passes: [
     {
       name: 'links',
-      description: 'Widens the links that their flows would overfill, and sizes the buffers',
+      description:
+        'Widens the links that their flows would overfill, and gives them their channels and buffers',
       stage: 'links',
       needs: ['routing'],
       provides: ['links'],

@@ -278,7 +278,13 @@ describe('constraint-driven', () => {
   it('needs no virtual channel when it avoids deadlock itself', async () => {
     const channels = async (avoid_deadlock) => {
       const design = await designOf(
-        specOf(range(12).flatMap((from) => range(12).flatMap((to) => ([1, 2, 3].includes((to - from + 12) % 12) ? [[`c${from}`, `c${to}`, 1]] : []))), driven(
+        specOf(
+          range(12).flatMap((from) =>
+            range(12).flatMap((to) =>
+              [1, 2, 3].includes((to - from + 12) % 12) ? [[`c${from}`, `c${to}`, 1]] : [],
+            ),
+          ),
+          driven(
             { avoid_deadlock },
             { network: { max_router_ports: 3 }, passes: { routing: { max_detour: 0 } } },
           ),

@@ -1,7 +1,8 @@
+import type { Cost } from '../../design/types.js';
 import { NocsmithError } from '../../diagnostics/problem.js';
 import type { Spec } from '../../spec/schema.js';
 import { formatQuantity } from '../../text/units.js';
-import type { Cost, CostModel, LinkShape, RouterShape } from '../cost-model.js';
+import type { CostModel, LinkShape, RouterShape } from '../cost-model.js';
 import { BufferOptimiser } from './buffering.js';
 import { FIGURE_GROUPS, type Technology } from './schema.js';
 import { sizeViaArray } from './via-array.js';

@@ -1,0 +1,38 @@
+import type { Design } from '../design/types.js';
+import { Random } from '../search/random.js';
+import { type Pattern, steadyTraffic, syntheticTraffic } from './schedule.js';
+import { Simulator } from './simulator.js';
+import { type Statistics, statisticsOf } from './statistics.js';
+
+export interface Experiment {
+  /** The spec's own traffic if left out. */
+  pattern?: Pattern;
+  /** For the spec's traffic, a factor on every bandwidth; for a pattern, beats for each sender and cycle. */
+  loads: number[];
+  packetBeats: number;
+  /** Measured, after a quarter as many of warming up. */
+  cycles: number;
+  seed: number;
+}
+
+export interface Point extends Statistics {
+  load: number;
+}
+
+/** Simulates a design at each load. */
+export function runExperiment(
+  design: Design,
+  { pattern, loads, packetBeats, cycles, seed }: Experiment,
+): Point[] {
+  const simulator = new Simulator(design);
+  const warmUp = Math.floor(cycles / 4);
+  const end = warmUp + cycles;
+  return loads.map((load) => {
+    const random = new Random(seed, 'traffic');
+    const schedule = pattern
+      ? syntheticTraffic(design, { pattern, load, packetBeats, cycles: end, random })
+      : steadyTraffic(design, { cycles: end, scale: load, random });
+    // The last packets get time to arrive, but a saturated network is not waited for.
+    return { load, ...statisticsOf(design, schedule, simulator.run(schedule, end + warmUp), warmUp, end) };
+  });
+}

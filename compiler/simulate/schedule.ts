@@ -1,0 +1,179 @@
+import { combinedLoad, trafficByPort } from '../design/traffic.js';
+import type { Design, Flow } from '../design/types.js';
+import { NocsmithError } from '../diagnostics/problem.js';
+import type { Random } from '../search/random.js';
+import { groupBy, lookUp, maxOf, range } from '../support/collections.js';
+
+/** Packets, each sender's together and in the order that it sends them. None is offered before its `release` cycle. */
+export interface Schedule {
+  flow: Int32Array;
+  beats: Int32Array;
+  release: Int32Array;
+  /** Senders are the ports that send, in the design's order. One more entry ends the last. */
+  firstOfSender: Int32Array;
+}
+
+interface Packet {
+  flow: number;
+  beats: number;
+  release: number;
+}
+
+function scheduleOf(bySender: Packet[][]): Schedule {
+  const packets = bySender.flatMap((own) => own.sort((a, b) => a.release - b.release));
+  const firstOfSender = new Int32Array(bySender.length + 1);
+  for (const [sender, { length }] of bySender.entries())
+    firstOfSender[sender + 1] = firstOfSender[sender] + length;
+  const column = (key: keyof Packet): Int32Array => new Int32Array(packets.map((packet) => packet[key]));
+  return { flow: column('flow'), beats: column('beats'), release: column('release'), firstOfSender };
+}
+
+/** Each flow's bandwidth, in beats of its port in a cycle. */
+export function beatRates(design: Design): Map<Flow, number> {
+  const ports = trafficByPort(design);
+  return new Map(
+    ports.flatMap(({ port, sent }) =>
+      sent.map((flow) => [flow, flow.bitsPerSecond / port.dataBits / design.clockHz]),
+    ),
+  );
+}
+
+export function burstBeats({ packetBeats, burstPackets = 1 }: Flow): number {
+  return packetBeats * burstPackets;
+}
+
+/** Long enough for the longest burst to repeat many times. */
+export function steadyCycles({ flows }: Design): number {
+  return Math.min(60_000, Math.max(3000, 60 * maxOf(flows, burstBeats)));
+}
+
+export interface SteadyOptions {
+  cycles: number;
+  /** Multiplies every bandwidth. */
+  scale?: number;
+  /** Raises each flow by up to this share more, as far as its ports allow. */
+  margin?: number;
+  /** Gives the flows their phases. Without it, all start together. */
+  random?: Random;
+  /** Of each group of exclusive flows, the one that runs, counted from the heaviest. */
+  variant?: number;
+}
+
+/** The spec's own traffic: each flow releases a burst of packets at even intervals. */
+export function steadyTraffic(
+  design: Design,
+  { cycles, scale = 1, margin = 0, random, variant = 0 }: SteadyOptions,
+): Schedule {
+  const rates = beatRates(design);
+  const ports = trafficByPort(design);
+  const headroom = new Map<Flow, number>();
+  for (const { port, sent, received } of ports) {
+    for (const flows of [sent, received.map(({ flow }) => flow)]) {
+      const spare = (0.98 * port.dataBits * design.clockHz) / combinedLoad(flows) - 1;
+      for (const flow of flows)
+        headroom.set(flow, Math.max(0, Math.min(spare, headroom.get(flow) ?? margin)));
+    }
+  }
+  const groups = groupBy(
+    design.flows.toSorted((a, b) => b.bitsPerSecond - a.bitsPerSecond),
+    (flow) => flow.exclusive ?? flow,
+  );
+  const running = new Set(Array.from(groups.values(), (group) => group[variant % group.length]));
+  const indexOf = new Map(design.flows.map((flow, index) => [flow, index]));
+  const packetsOf = (flow: Flow): Packet[] => {
+    const period = burstBeats(flow) / (lookUp(rates, flow) * scale * (1 + lookUp(headroom, flow)));
+    // Even the lightest flow sends once, so that its latency is known.
+    const phase = (random?.next() ?? 0) * Math.min(period, cycles / 2);
+    const bursts = range(Math.ceil((cycles - phase) / period)).map((burst) =>
+      Math.floor(phase + burst * period),
+    );
+    return bursts.flatMap((release) =>
+      range(flow.burstPackets ?? 1).map(() => ({
+        flow: lookUp(indexOf, flow),
+        beats: flow.packetBeats,
+        release,
+      })),
+    );
+  };
+  return scheduleOf(
+    ports
+      .filter(({ sent }) => sent.length > 0)
+      .map(({ sent }) => sent.filter((flow) => running.has(flow)).flatMap(packetsOf)),
+  );
+}
+
+export const PATTERNS = ['uniform', 'transpose', 'bit-complement', 'neighbour', 'hotspot'] as const;
+export type Pattern = (typeof PATTERNS)[number];
+
+const HOTSPOT_SHARE = 0.2;
+
+export interface SyntheticOptions {
+  pattern: Pattern;
+  /** Beats that each sender offers in a cycle. */
+  load: number;
+  packetBeats: number;
+  cycles: number;
+  random: Random;
+}
+
+/** Each sender starts packets at random. A network carries only its spec's flows, so the pattern chooses among those. */
+export function syntheticTraffic(
+  design: Design,
+  { pattern, load, packetBeats, cycles, random }: SyntheticOptions,
+): Schedule {
+  const indexOf = new Map(design.flows.map((flow, index) => [flow, index]));
+  const senders = trafficByPort(design).filter(({ sent }) => sent.length > 0);
+  const choosers = senders.map(({ core, sent }) =>
+    chooserFor(design, pattern, design.cores.indexOf(core), sent, random),
+  );
+  if (choosers.every((chooser) => !chooser)) {
+    const message = `no flow of this design runs where the ${pattern} pattern sends`;
+    throw new NocsmithError('input', {
+      code: 'simulate/no-flows',
+      message,
+      remedy: 'use another pattern, or a spec with all-to-all flows',
+    });
+  }
+  const gap = (): number =>
+    1 + Math.floor(Math.log(1 - random.next()) / Math.log(1 - Math.min(load / packetBeats, 1 - 1e-12)));
+  return scheduleOf(
+    choosers.map((choose) => {
+      const packets: Packet[] = [];
+      for (let release = gap() - 1; choose && release < cycles; release += gap()) {
+        const flow = choose();
+        packets.push({
+          flow: lookUp(indexOf, flow),
+          beats: Math.min(packetBeats, flow.maxPacketBeats ?? Infinity),
+          release,
+        });
+      }
+      return packets;
+    }),
+  );
+}
+
+function chooserFor(
+  { cores }: Design,
+  pattern: Pattern,
+  source: number,
+  flows: Flow[],
+  random: Random,
+): (() => Flow) | undefined {
+  if (pattern === 'uniform') return () => random.pick(flows);
+  const columns = 1 + maxOf(cores, ({ tile }) => tile?.[0] ?? Math.ceil(Math.sqrt(cores.length)) - 1);
+  const rows = 1 + maxOf(cores, ({ tile }) => tile?.[1] ?? columns - 1);
+  // Off a mesh, the cores stand on a square in the order of the spec.
+  const placeOf = (core: number): number[] =>
+    cores[core].tile ?? [core % columns, Math.floor(core / columns), 0];
+  const [column, row, layer] = placeOf(source);
+  const goals = {
+    transpose: [row, column],
+    'bit-complement': [columns - 1 - column, rows - 1 - row],
+    neighbour: [(column + 1) % columns, row],
+    hotspot: placeOf(0),
+  };
+  const goal = cores.find((_, core) => `${placeOf(core)}` === `${[...goals[pattern], layer].slice(0, 3)}`);
+  const flow = flows.find(({ to }) => to.length === 1 && to[0] === goal?.name);
+  if (pattern === 'hotspot') return () => (flow && random.next() < HOTSPOT_SHARE ? flow : random.pick(flows));
+  return flow && (() => flow);
+}
