@@ -5,15 +5,21 @@ import { join } from 'node:path';
 import { installAndBuild, ROOT, run, succeeds } from './shell.mjs';
 
 // Each is a command, and the Debian package that holds it. ccache spares each test the compiling of Verilator's runtime.
-const TOOLS = ['verilator', 'ghdl', 'make', 'g++', 'ccache'];
+const TOOLS = ['verilator', 'ghdl', 'make', 'g++', 'ccache', 'yosys'];
+const SYSTEMC = 'libsystemc-dev';
 const RESULTS = join(ROOT, 'build/test-results.json');
 
 function isInstalled(command) {
   return spawnSync('sh', ['-c', `command -v ${command}`]).status === 0;
 }
 
+function hasSystemC() {
+  return spawnSync('sh', ['-c', "echo '#include <systemc>' | g++ -E -x c++ - >/dev/null"]).status === 0;
+}
+
 function installTools() {
   const missing = TOOLS.filter((tool) => !isInstalled(tool));
+  if (!hasSystemC()) missing.push(SYSTEMC);
   if (missing.length === 0) return;
   if (!isInstalled('apt-get')) {
     console.error(`Please install these tools, which the tests need: ${missing.join(', ')}.`);

@@ -8,11 +8,17 @@ import { type JsonFlag, printProblems, printResult } from './output.js';
 interface VerifyFlags extends JsonFlag {
   sim?: SimulatorName[];
   seed?: number;
+  waves?: string;
   timeout?: number;
 }
 
 export async function verify(folder: string, flags: VerifyFlags): Promise<void> {
-  const options = { simulators: flags.sim, seed: flags.seed, timeoutSeconds: flags.timeout };
+  const options = {
+    simulators: flags.sim,
+    seed: flags.seed,
+    waves: flags.waves,
+    timeoutSeconds: flags.timeout,
+  };
   const verdicts = await untilInterrupted((signal) => verifyOutput(folder, { ...options, signal }));
   const remedy = 'if the output was not edited, please report it with the spec';
   printProblems(

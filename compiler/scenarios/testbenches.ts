@@ -48,6 +48,7 @@ export function renderTestbenches(design: Design, hdl: readonly Hdl[]): Map<stri
   const values = {
     top: design.top,
     reset: design.reset,
+    clockHz: design.clockHz,
     dataBits: maxOf([...senders, ...receivers], ({ port }) => port.dataBits, 1),
     tagBits: maxOf(ports, ({ destBits, idBits }) => Math.max(destBits, idBits)),
     flowCount: design.flows.length,
@@ -64,6 +65,7 @@ export function renderTestbenches(design: Design, hdl: readonly Hdl[]): Map<stri
   if (values.hasVerilog) {
     add('stream_bench.h');
     add(`${design.top}_tb.cpp`, 'tb.cpp');
+    add(`${design.top}_sc_tb.cpp`, 'sc_tb.cpp');
   }
   if (values.hasVhdl) add(`${design.top}_tb.vhd`, 'tb.vhd');
   return files;

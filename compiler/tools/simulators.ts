@@ -15,43 +15,58 @@ export interface Simulator {
   tools: string[];
   /** Its files in the `testbench` folder. */
   testbench(top: string): string[];
+  /** Whether `verify` runs it without being asked to. */
+  isDefault: boolean;
   /** To run in a folder that holds the sources, `files.f`, the testbench and the scenarios. The last one simulates. */
-  commands(top: string, sources: string[]): Command[];
+  commands(top: string, sources: string[], writesWaves: boolean): Command[];
 }
 
-const verilator: Simulator = {
-  hdl: 'verilog',
-  tools: ['verilator', 'make', 'g++'],
-  testbench: (top) => [`${top}_tb.cpp`, 'stream_bench.h'],
-  commands: (top) => [
-    {
-      activity: 'building with Verilator',
-      program: 'verilator',
-      args: [
-        ...['--cc', '--exe', '--build', '-j', String(availableParallelism())],
-        ...['-Wall', '-Wno-fatal', '--default-language', '1364-2005', '--x-initial', 'unique'],
-        // One C++ file of small functions compiles fastest, and the scenarios are too short for optimising to pay.
-        ...[
-          '--output-split',
-          '0',
-          '--output-split-cfuncs',
-          '500',
-          '-MAKEFLAGS',
-          'OPT_FAST=-O0 OPT_SLOW=-O0 OPT_GLOBAL=-O0',
+export const WAVES_FILE = 'waves.vcd';
+
+/** One C++ file of small functions compiles fastest, and the scenarios are too short for optimising to pay. */
+const QUICK_BUILD = [
+  '--output-split',
+  '0',
+  '--output-split-cfuncs',
+  '500',
+  '-MAKEFLAGS',
+  'OPT_FAST=-O0 OPT_SLOW=-O0 OPT_GLOBAL=-O0',
+];
+
+function verilated(suffix: string, mode: string[], isDefault: boolean): Simulator {
+  return {
+    hdl: 'verilog',
+    tools: ['verilator', 'make', 'g++'],
+    isDefault,
+    testbench: (top) => [top + suffix, 'stream_bench.h'],
+    commands: (top, _, writesWaves) => [
+      {
+        activity: 'building with Verilator',
+        program: 'verilator',
+        args: [
+          ...mode,
+          ...['--exe', '--build', '-j', String(availableParallelism())],
+          ...['-Wall', '-Wno-fatal', '--default-language', '1364-2005', '--x-initial', 'unique'],
+          ...QUICK_BUILD,
+          ...(writesWaves ? ['--trace'] : []),
+          ...['--prefix', 'Vdut', '--top-module', top, '-f', 'files.f', top + suffix],
         ],
-        ...['--prefix', 'Vdut', '--top-module', top, '-f', 'files.f', `${top}_tb.cpp`],
-      ],
-      env: isInstalled('ccache') ? { OBJCACHE: 'ccache' } : undefined,
-    },
-    { activity: 'simulating', program: './obj_dir/Vdut', args: ['scenarios.txt'] },
-  ],
-};
+        env: isInstalled('ccache') ? { OBJCACHE: 'ccache' } : undefined,
+      },
+      { activity: 'simulating', program: './obj_dir/Vdut', args: ['scenarios.txt'] },
+    ],
+  };
+}
+
+const verilator = verilated('_tb.cpp', ['--cc'], true);
+const systemc = verilated('_sc_tb.cpp', ['--sc', '--pins-bv', '2'], false);
 
 const ghdl: Simulator = {
   hdl: 'vhdl',
   tools: ['ghdl'],
+  isDefault: true,
   testbench: (top) => [`${top}_tb.vhd`],
-  commands: (top, sources) => [
+  commands: (top, sources, writesWaves) => [
     {
       activity: 'analysing with GHDL',
       program: 'ghdl',
@@ -67,10 +82,11 @@ const ghdl: Simulator = {
         '--assert-level=error',
         '--ieee-asserts=disable-at-0',
         '--max-stack-alloc=0',
+        ...(writesWaves ? [`--vcd=${WAVES_FILE}`] : []),
       ],
     },
   ],
 };
 
-export const SIMULATORS = { verilator, ghdl };
+export const SIMULATORS = { verilator, ghdl, systemc };
 export type SimulatorName = keyof typeof SIMULATORS;

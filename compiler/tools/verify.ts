@@ -9,13 +9,15 @@ import { isInsideFolder } from '../output/manifest.js';
 import { renderScenarios, SCENARIO_FILE } from '../scenarios/testbenches.js';
 import { SourceText, unreadable } from '../text/source.js';
 import { requireTools, runTool, type ToolResult } from './run-tool.js';
-import { type Command, SIMULATORS, type SimulatorName } from './simulators.js';
+import { type Command, SIMULATORS, type SimulatorName, WAVES_FILE } from './simulators.js';
 
 export interface VerifyOptions {
-  /** By default, each whose language the folder holds. */
+  /** By default Verilator and GHDL, as far as the folder holds their languages. */
   simulators?: readonly SimulatorName[];
   /** Works out fresh scenarios, in place of those that the build wrote. */
   seed?: number;
+  /** A folder for the waveforms, which are named after their simulators. */
+  waves?: string;
   /** For each run of a tool. */
   timeoutSeconds?: number;
   signal?: AbortSignal;
@@ -45,21 +47,40 @@ export async function verifyOutput(folder: string, options: VerifyOptions = {}):
   try {
     const staged = names.map((name) => ({
       name,
-      commands: stage(folder, join(scratch, name), design, name, options.seed),
+      commands: stage(folder, join(scratch, name), design, name, options),
     }));
     const runs = staged.map(({ name, commands }) => simulate(name, commands, join(scratch, name), options));
     await Promise.allSettled(runs);
+    if (options.waves !== undefined) keepWaves(scratch, names, options.waves);
     return await Promise.all(runs);
   } finally {
     rmSync(scratch, { recursive: true, force: true, maxRetries: 3 });
   }
 }
 
+/** A run that failed leaves its waveform too: that is when it is wanted. */
+function keepWaves(scratch: string, names: SimulatorName[], folder: string): void {
+  for (const name of names.filter((own) => existsSync(join(scratch, own, WAVES_FILE)))) {
+    try {
+      mkdirSync(folder, { recursive: true });
+      copyFileSync(join(scratch, name, WAVES_FILE), join(folder, `${name}.vcd`));
+    } catch (error) {
+      const message = `cannot write ${join(folder, `${name}.vcd`)}: ${(error as Error).message}`;
+      throw new NocsmithError('input', {
+        code: 'verify/waves',
+        message,
+        remedy: 'give --waves a folder that can be written',
+      });
+    }
+  }
+}
+
 function chooseSimulators(folder: string, wanted?: readonly SimulatorName[]): SimulatorName[] {
-  const all = Object.keys(SIMULATORS) as SimulatorName[];
-  const usable = all.filter((name) => existsSync(join(folder, SIMULATORS[name].hdl, 'files.f')));
-  const missing = (wanted ?? (usable.length > 0 ? [] : all)).filter((name) => !usable.includes(name));
-  if (missing.length === 0) return [...new Set(wanted ?? usable)];
+  const defaults = (Object.keys(SIMULATORS) as SimulatorName[]).filter((name) => SIMULATORS[name].isDefault);
+  const hasRtl = (name: SimulatorName): boolean => existsSync(join(folder, SIMULATORS[name].hdl, 'files.f'));
+  const chosen = wanted ?? (defaults.some(hasRtl) ? defaults.filter(hasRtl) : defaults);
+  const missing = chosen.filter((name) => !hasRtl(name));
+  if (missing.length === 0) return [...new Set(chosen)];
   throw new NocsmithError('input', {
     code: 'verify/no-rtl',
     message: `${folder} holds no ${missing.map((name) => `${SIMULATORS[name].hdl}/files.f`).join(' or ')}`,
@@ -73,7 +94,7 @@ function stage(
   scratch: string,
   design: Design,
   name: SimulatorName,
-  seed?: number,
+  { seed, waves }: VerifyOptions,
 ): Command[] {
   const { hdl, testbench, commands } = SIMULATORS[name];
   const copy = (from: string, to: string): void => {
@@ -89,7 +110,7 @@ function stage(
   for (const file of testbench(design.top)) copy(join('testbench', file), file);
   if (seed === undefined) copy(SCENARIO_FILE, basename(SCENARIO_FILE));
   else writeFileSync(join(scratch, basename(SCENARIO_FILE)), renderScenarios(design, seed));
-  return commands(design.top, sources);
+  return commands(design.top, sources, waves !== undefined);
 }
 
 function sourcesIn(list: SourceText): string[] {
@@ -144,6 +165,11 @@ function problemOf(
       message: `${simulator}: timed out after ${seconds} s while ${activity}`,
       remedy: 'raise --timeout',
     };
+  }
+  if (/systemc(\.h)?: No such file/.test(output)) {
+    const remedy =
+      'on Debian or Ubuntu: sudo apt-get install libsystemc-dev; elsewhere set SYSTEMC_INCLUDE and SYSTEMC_LIBDIR';
+    throw new NocsmithError('tool', { code: 'tool/missing', message: 'SystemC is not installed', remedy });
   }
   const [, failure] = /^FAIL (.*)$/m.exec(output) ?? [];
   if (failure !== undefined) {

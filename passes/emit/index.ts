@@ -1,6 +1,8 @@
 import { definePlugin, type PassContext, renderCircuit, renderTestbenches } from '../../compiler/index.js';
+import { anynetFiles } from './anynet.js';
 import { layerPictures } from './layer-picture.js';
 import { renderReport } from './report.js';
+import { tlmFiles } from './tlm.js';
 
 function addAll({ files }: PassContext, added: Map<string, string>): void {
   for (const [path, text] of added) files.set(path, text);
@@ -32,6 +34,20 @@ export const emitPlugin = definePlugin({
       stage: 'emit',
       needs: ['hardware'],
       run: (context) => addAll(context, renderTestbenches(context.design, context.hdl)),
+    },
+    {
+      name: 'tlm',
+      description: 'Writes a TLM-2.0 model of the network, and its testbench',
+      stage: 'emit',
+      needs: ['analysis'],
+      run: (context) => addAll(context, tlmFiles(context.design)),
+    },
+    {
+      name: 'anynet',
+      description: "Writes the topology in BookSim's anynet format",
+      stage: 'emit',
+      needs: ['analysis'],
+      run: (context) => addAll(context, anynetFiles(context.design)),
     },
     {
       name: 'report',

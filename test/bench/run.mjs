@@ -5,6 +5,7 @@ import * as floorplan from './floorplan.mjs';
 import * as layers from './layers.mjs';
 import * as mapping from './mapping.mjs';
 import * as physics from './physics.mjs';
+import * as simulation from './simulation.mjs';
 import { BenchError, Context } from './support.mjs';
 import * as topology from './topology.mjs';
 
@@ -14,20 +15,29 @@ const BENCHMARKS = {
   ...physics.benchmarks,
   ...mapping.benchmarks,
   ...topology.benchmarks,
+  ...simulation.benchmarks,
 };
 
 function usage() {
   const lines = Object.entries(BENCHMARKS).map(
     ([name, { description }]) => `  ${name.padEnd(18)}${description}`,
   );
-  return `usage: npm run bench -- NAME... [--data DIR] [--only TEXT] [--seeds N] [--set KEY=VALUE] [--gpmetis PATH]\n${lines.join('\n')}`;
+  return `usage: npm run bench -- NAME... [--data DIR] [--only TEXT] [--seeds N] [--set KEY=VALUE] [--gpmetis PATH] [--booksim PATH] [--stream-test PATH]\n${lines.join('\n')}`;
 }
 
 async function main() {
   const text = { type: 'string' };
   const { values, positionals } = parseArgs({
     allowPositionals: true,
-    options: { data: text, only: text, seeds: text, gpmetis: text, set: { ...text, multiple: true } },
+    options: {
+      data: text,
+      only: text,
+      seeds: text,
+      gpmetis: text,
+      booksim: text,
+      'stream-test': text,
+      set: { ...text, multiple: true },
+    },
   });
   if (positionals.length === 0 || positionals.some((name) => !Object.hasOwn(BENCHMARKS, name)))
     throw new BenchError(usage());

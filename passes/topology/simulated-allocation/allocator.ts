@@ -80,13 +80,15 @@ export class Allocator {
 
   walk(random: Random): void {
     const { routeChance, mostRoutings, patience } = this.settings;
-    const waiting = this.withdrawAll();
-    const routed: Demand[] = [];
+    // The walk seldom has more than a few flows withdrawn, so it would never undo a poor start from the empty network.
+    this.allocateGreedily();
+    const waiting = this.state.demands.filter(({ path }) => path.length === 0);
+    const routed = this.state.demands.filter(({ path }) => path.length > 0);
     const takeFrom = (list: Demand[]): Demand => list.splice(random.below(list.length), 1)[0];
     let routings = 0;
     let sinceBest = 0;
     let isStuck = false;
-    const mostSteps = MOST_STEPS_PER_FLOW * waiting.length;
+    const mostSteps = MOST_STEPS_PER_FLOW * this.state.demands.length;
     for (let step = 0; step < mostSteps && routings < mostRoutings && sinceBest < patience; step++) {
       if (routed.length > 0 && (isStuck || waiting.length === 0 || random.next() >= routeChance)) {
         const demand = takeFrom(routed);
@@ -148,9 +150,8 @@ export class Allocator {
     return inputWaits(rates, packetBeats);
   }
 
-  private withdrawAll(): Demand[] {
+  private withdrawAll(): void {
     for (const demand of this.state.demands) this.state.setPath(demand, []);
-    return [...this.state.demands];
   }
 
   private route(demand: Demand): boolean {

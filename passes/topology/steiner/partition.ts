@@ -2,7 +2,7 @@ import { entryOf, geometry, range } from '../../../compiler/index.js';
 import { legalise } from '../network/legalise.js';
 import { bySaving, mergeRouters } from '../network/merge.js';
 import { EdgeMaker, tidy, treeOver } from '../network/rewire.js';
-import type { Edge, NetworkState, Node, Paths } from '../network/state.js';
+import { type Edge, improves, type NetworkState, type Node, type Paths } from '../network/state.js';
 import { steinerTree } from './tree.js';
 
 /** Flows by index, in rising order. */
@@ -45,9 +45,16 @@ export class PartitionPricer {
 
   /** Brings the present network within the limits, and merges its routers. */
   finish(): void {
-    legalise(this.state);
-    mergeRouters(this.state, bySaving);
-    tidy(this.state);
+    const { state } = this;
+    legalise(state);
+    const legal = state.paths;
+    tidy(state);
+    const unmerged = { paths: state.paths, score: state.score };
+    state.setPaths(legal);
+    mergeRouters(state, bySaving);
+    tidy(state);
+    // A merged router that tidying then parts into plain wires only seemed to save.
+    if (improves(unmerged.score, state.score)) state.setPaths(unmerged.paths);
   }
 
   /** The flows with which each may gain from sharing a tree: those that share a core with it, and the nearest others. */
