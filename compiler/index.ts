@@ -13,6 +13,7 @@ export { readDesign } from './design/storage.js';
 export {
   combinedLoad,
   hopLimitOf,
+  LANE_STREAK,
   type PortTraffic,
   shareLanes,
   trafficByPort,

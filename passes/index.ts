@@ -21,6 +21,8 @@ const FROM_PLACEMENT_ON = [
   'hardware',
   'hdl',
   'testbenches',
+  'tlm',
+  'anynet',
   'report',
 ];
 const FEEDBACK_ROUND = [...SIZING, 'refit', 'topology'];

@@ -59,6 +59,12 @@ export function flowsByDestination(flows: Flow[]): Map<string, Flow[]> {
 /** Urgent packets that an output sends in a row while an ordinary one waits. */
 export const URGENT_STREAK = 3;
 
+/**
+ * The most beats of one packet that a channel sends in a row on a shared lane. A packet that stays in one piece frees the
+ * outputs ahead sooner, and the limit keeps an endless one from starving the other channels.
+ */
+export const LANE_STREAK = 8;
+
 /** Spreads flows over so many lanes, the heaviest first, each onto the lane that it leaves lightest. */
 export function shareLanes(flows: Flow[], count: number): Flow[][] {
   if (count === 1) return [flows.toSorted((a, b) => b.bitsPerSecond - a.bitsPerSecond)];

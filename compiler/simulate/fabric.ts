@@ -132,7 +132,8 @@ export class Fabric {
       segment < channel.link.stages
         ? [onward(channel, segment + 1)]
         : lookUp(channel.next, flow).map((next) => onward(next, 0));
-    return { ...branch, stop: this.stops.push({ flow: flowIndex, branches }) - 1 };
+    branch.stop = this.stops.push({ flow: flowIndex, branches }) - 1;
+    return branch;
   }
 
   private claimAt(flow: Flow, node: string, output: number): number {

@@ -3,8 +3,8 @@ import { trafficByPort } from '../design/traffic.js';
 import type { Design, Flow } from '../design/types.js';
 import { lookUp, maxOf, sumOf } from '../support/collections.js';
 import { NONE } from './fabric.js';
+import type { Trace } from './run.js';
 import { burstBeats, type Schedule } from './schedule.js';
-import type { Trace } from './simulator.js';
 
 // What it means for a flow to get its bandwidth and its latency. Closure and the testbenches judge by this alone.
 
@@ -17,14 +17,19 @@ const LEAST_LAG_CYCLES = 40;
  * of every flow at its ports to go first, and a small share of the run.
  */
 export function allowedLags(design: Design, cycles: number): Map<Flow, number> {
+  const ports = trafficByPort(design);
+  const crowds = ports.flatMap(({ sent, received }) => [sent, received.map(({ flow }) => flow)]);
+  // A multicast holds the ports that it has claimed while it waits for the others, one after another.
+  const holds = new Map(design.flows.map((flow) => [flow, burstBeats(flow)]));
+  for (const { received } of ports) {
+    const beats = sumOf(received, ({ flow }) => burstBeats(flow));
+    for (const { flow } of received.filter(({ flow: { to } }) => to.length > 1))
+      holds.set(flow, lookUp(holds, flow) + beats - burstBeats(flow));
+  }
   const queueing = new Map<Flow, number>();
-  const share = (flows: Flow[]): void => {
-    const beats = sumOf(flows, burstBeats);
-    for (const flow of flows) queueing.set(flow, Math.max(beats, queueing.get(flow) ?? 0));
-  };
-  for (const { sent, received } of trafficByPort(design)) {
-    share(sent);
-    share(received.map(({ flow }) => flow));
+  for (const flows of crowds) {
+    const cycles = sumOf(flows, (flow) => lookUp(holds, flow));
+    for (const flow of flows) queueing.set(flow, Math.max(cycles, queueing.get(flow) ?? 0));
   }
   const fixed = LEAST_LAG_CYCLES + Math.ceil(FORGIVEN_SHARE * cycles);
   return new Map(
@@ -52,7 +57,8 @@ export function delayOf(offered: number, arrival: number, beats: number): number
 export function missesIn(design: Design, schedule: Schedule, trace: Trace, lags: Map<Flow, number>): Miss[] {
   const worstLag = new Float64Array(design.flows.length);
   const worstDelay = new Float64Array(design.flows.length);
-  for (const [packet, flow] of schedule.flow.entries()) {
+  for (let packet = 0; packet < schedule.flow.length; packet++) {
+    const flow = schedule.flow[packet];
     for (let slot = trace.firstArrival[packet]; slot < trace.firstArrival[packet + 1]; slot++) {
       const arrival = trace.arrivals[slot] === NONE ? trace.cycles : trace.arrivals[slot];
       worstLag[flow] = Math.max(worstLag[flow], arrival - schedule.release[packet]);

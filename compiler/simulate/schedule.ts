@@ -3,6 +3,7 @@ import type { Design, Flow } from '../design/types.js';
 import { NocsmithError } from '../diagnostics/problem.js';
 import type { Random } from '../search/random.js';
 import { groupBy, lookUp, maxOf, range } from '../support/collections.js';
+import { offsetsOf } from './routes.js';
 
 /** Packets, each sender's together and in the order that it sends them. None is offered before its `release` cycle. */
 export interface Schedule {
@@ -19,13 +20,24 @@ interface Packet {
   release: number;
 }
 
-function scheduleOf(bySender: Packet[][]): Schedule {
-  const packets = bySender.flatMap((own) => own.sort((a, b) => a.release - b.release));
-  const firstOfSender = new Int32Array(bySender.length + 1);
-  for (const [sender, { length }] of bySender.entries())
-    firstOfSender[sender + 1] = firstOfSender[sender] + length;
-  const column = (key: keyof Packet): Int32Array => new Int32Array(packets.map((packet) => packet[key]));
-  return { flow: column('flow'), beats: column('beats'), release: column('release'), firstOfSender };
+/** Takes the senders' packets one sender at a time, so that only the compact form of all is ever held. */
+function scheduleOf<Sender>(senders: Sender[], packetsOf: (sender: Sender) => Packet[]): Schedule {
+  const parts = senders.map((sender) => columnsOf(packetsOf(sender)));
+  const firstOfSender = offsetsOf(parts.map(({ flow }) => flow.length));
+  const joined = (key: keyof Packet): Int32Array => {
+    const column = new Int32Array(firstOfSender[parts.length]);
+    for (const [sender, part] of parts.entries()) column.set(part[key], firstOfSender[sender]);
+    return column;
+  };
+  return { flow: joined('flow'), beats: joined('beats'), release: joined('release'), firstOfSender };
+}
+
+function columnsOf(packets: Packet[]): Record<keyof Packet, number[]> {
+  return {
+    flow: packets.map(({ flow }) => flow),
+    beats: packets.map(({ beats }) => beats),
+    release: packets.map(({ release }) => release),
+  };
 }
 
 /** Each flow's bandwidth, in beats of its port in a cycle. */
@@ -96,9 +108,12 @@ export function steadyTraffic(
     );
   };
   return scheduleOf(
-    ports
-      .filter(({ sent }) => sent.length > 0)
-      .map(({ sent }) => sent.filter((flow) => running.has(flow)).flatMap(packetsOf)),
+    ports.filter(({ sent }) => sent.length > 0),
+    ({ sent }) =>
+      sent
+        .filter((flow) => running.has(flow))
+        .flatMap(packetsOf)
+        .sort((a, b) => a.release - b.release),
   );
 }
 
@@ -134,22 +149,20 @@ export function syntheticTraffic(
       remedy: 'use another pattern, or a spec with all-to-all flows',
     });
   }
-  const gap = (): number =>
-    1 + Math.floor(Math.log(1 - random.next()) / Math.log(1 - Math.min(load / packetBeats, 1 - 1e-12)));
-  return scheduleOf(
-    choosers.map((choose) => {
-      const packets: Packet[] = [];
-      for (let release = gap() - 1; choose && release < cycles; release += gap()) {
-        const flow = choose();
-        packets.push({
-          flow: lookUp(indexOf, flow),
-          beats: Math.min(packetBeats, flow.maxPacketBeats ?? Infinity),
-          release,
-        });
-      }
-      return packets;
-    }),
-  );
+  const logOfIdleChance = Math.log(1 - Math.min(load / packetBeats, 1 - 1e-12));
+  const gap = (): number => 1 + Math.floor(Math.log(1 - random.next()) / logOfIdleChance);
+  return scheduleOf(choosers, (choose) => {
+    const packets: Packet[] = [];
+    for (let release = gap() - 1; choose && release < cycles; release += gap()) {
+      const flow = choose();
+      packets.push({
+        flow: lookUp(indexOf, flow),
+        beats: Math.min(packetBeats, flow.maxPacketBeats ?? Infinity),
+        release,
+      });
+    }
+    return packets;
+  });
 }
 
 function chooserFor(

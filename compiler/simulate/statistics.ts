@@ -1,8 +1,9 @@
 import type { Design } from '../design/types.js';
 import { groupBy, lookUp, sumOf } from '../support/collections.js';
 import { NONE } from './fabric.js';
+import { offsetsOf } from './routes.js';
+import type { Trace } from './run.js';
 import { beatRates, type Schedule } from './schedule.js';
-import type { Trace } from './simulator.js';
 
 /** In cycles, from a packet's release to the arrival of its last beat. */
 export interface Latencies {
@@ -24,15 +25,51 @@ export interface Statistics extends Latencies {
   links: { name: string; use: number }[];
 }
 
-function latenciesOf(values: number[]): Latencies {
-  const sorted = Float64Array.from(values).sort();
-  const at = (share: number): number => sorted[Math.ceil(share * sorted.length) - 1] ?? 0;
+/** Sorts `values` in place. */
+function latenciesOf(values: Int32Array): Latencies {
+  values.sort();
+  const at = (share: number): number => values[Math.ceil(share * values.length) - 1] ?? 0;
   return {
-    packets: sorted.length,
-    meanLatency: sumOf(sorted, Number) / (sorted.length || 1),
+    packets: values.length,
+    meanLatency: values.reduce((sum, value) => sum + value, 0) / (values.length || 1),
     p99Latency: at(0.99),
     worstLatency: at(1),
   };
+}
+
+/** By flow: the beats offered and accepted, and where its latencies begin among those of all. */
+interface Tally {
+  offered: Float64Array;
+  accepted: Float64Array;
+  firstLatency: Int32Array;
+  latencies: Int32Array;
+}
+
+function tallyOf({ flows }: Design, schedule: Schedule, trace: Trace, warmUp: number, end: number): Tally {
+  const { flow: flowOf, release, beats } = schedule;
+  const { firstArrival, arrivals } = trace;
+  const counts = new Int32Array(flows.length);
+  const offered = new Float64Array(flows.length);
+  for (let packet = 0; packet < flowOf.length; packet++) {
+    if (release[packet] < warmUp) continue;
+    counts[flowOf[packet]] += firstArrival[packet + 1] - firstArrival[packet];
+    offered[flowOf[packet]] += beats[packet];
+  }
+  const firstLatency = offsetsOf(counts);
+  const next = firstLatency.slice();
+  const latencies = new Int32Array(firstLatency[flows.length]);
+  const accepted = new Float64Array(flows.length);
+  for (let packet = 0; packet < flowOf.length; packet++) {
+    const copies = firstArrival[packet + 1] - firstArrival[packet];
+    for (let slot = firstArrival[packet]; slot < firstArrival[packet + 1]; slot++) {
+      const arrival = arrivals[slot];
+      if (arrival >= warmUp && arrival < end) accepted[flowOf[packet]] += beats[packet] / copies;
+      // A packet that never arrived has waited at least until the end.
+      if (release[packet] >= warmUp)
+        latencies[next[flowOf[packet]]++] = (arrival === NONE ? trace.cycles : arrival) - release[packet];
+    }
+  }
+  return { offered, accepted, firstLatency, latencies };
 }
 
 /** Sums up the time from `warmUp` until `end`: what was released in it, what came out in it, and how long the former took. */
@@ -43,30 +80,17 @@ export function statisticsOf(
   warmUp: number,
   end: number,
 ): Statistics {
-  const perFlow = design.flows.map(() => ({ offered: 0, accepted: 0, latencies: [] as number[] }));
-  for (const [packet, flow] of schedule.flow.entries()) {
-    const release = schedule.release[packet];
-    const tally = perFlow[flow];
-    const { length } = design.flows[flow].to;
-    if (release >= warmUp) tally.offered += schedule.beats[packet];
-    for (let slot = trace.firstArrival[packet]; slot < trace.firstArrival[packet + 1]; slot++) {
-      const arrival = trace.arrivals[slot];
-      if (arrival >= warmUp && arrival < end) tally.accepted += schedule.beats[packet] / length;
-      // A packet that never arrived has waited at least until the end.
-      if (release >= warmUp) tally.latencies.push((arrival === NONE ? trace.cycles : arrival) - release);
-    }
-  }
+  const { offered, accepted, firstLatency, latencies } = tallyOf(design, schedule, trace, warmUp, end);
   const span = end - warmUp;
   const rates = beatRates(design);
   const flows = design.flows.map((flow, index) => {
-    const { offered, accepted, latencies } = perFlow[index];
     const bitsPerSecond = (beats: number): number =>
       (beats / span / lookUp(rates, flow)) * flow.bitsPerSecond;
     return {
       name: flow.name,
-      askedBitsPerSecond: bitsPerSecond(offered),
-      achievedBitsPerSecond: bitsPerSecond(accepted),
-      ...latenciesOf(latencies),
+      askedBitsPerSecond: bitsPerSecond(offered[index]),
+      achievedBitsPerSecond: bitsPerSecond(accepted[index]),
+      ...latenciesOf(latencies.subarray(firstLatency[index], firstLatency[index + 1])),
     };
   });
   const senders = Math.max(1, schedule.firstOfSender.length - 1);
@@ -74,9 +98,9 @@ export function statisticsOf(
   const joules = energyOf(design, trace, cycles);
   return {
     cycles: span,
-    offeredLoad: sumOf(perFlow, ({ offered }) => offered) / span / senders,
-    acceptedLoad: sumOf(perFlow, ({ accepted }) => accepted) / span / senders,
-    ...latenciesOf(perFlow.flatMap(({ latencies }) => latencies)),
+    offeredLoad: sumOf(offered, Number) / span / senders,
+    acceptedLoad: sumOf(accepted, Number) / span / senders,
+    ...latenciesOf(latencies),
     joules,
     watts: (joules * design.clockHz) / cycles,
     flows,

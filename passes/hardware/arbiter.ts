@@ -1,4 +1,4 @@
-import { range, rtl, URGENT_STREAK } from '../../compiler/index.js';
+import { LANE_STREAK, range, rtl, URGENT_STREAK } from '../../compiler/index.js';
 
 const { add, and, any, bit, concat, constant, equal, gate, not, or, slice, subtract } = rtl;
 
@@ -33,17 +33,20 @@ export function packetArbiter(circuit: rtl.Circuit, weights: number[], hasUrgent
   );
 }
 
-/** Grants one of `count` requests in rotation, afresh in every cycle. */
+/** Grants one of `count` requests in rotation. A winner goes on while it asks, until `done_i` or its streak ends. */
 export function beatArbiter(circuit: rtl.Circuit, count: number): rtl.Module {
   return circuit.shared(`beat_arbiter_${count}`, (module) => {
     module.comment.push(
-      `Round-robin arbiter that interleaves the beats of ${count} virtual channels on one lane.`,
+      `Round-robin arbiter that shares one lane among ${count} virtual channels.`,
+      `A channel keeps it for up to ${LANE_STREAK} beats of a packet, but only while it can send.`,
     );
     const request = module.input('request_i', count);
+    const done = module.input('done_i');
     const grant = module.output('grant_o', count);
     const owner = module.register('owner_q', count);
 
-    const winner = inRotation(module, '', request, owner, any(request), []);
+    const streaks = range(count).map(() => LANE_STREAK);
+    const winner = inRotation(module, '', request, owner, any(request), streaks, done);
     module.assign(grant, winner);
     module.update(owner, winner, { enable: any(request), reset: 0 });
   });
@@ -78,7 +81,7 @@ function byClass(module: rtl.Module, request: rtl.Signal, decides: rtl.Expr, wei
   );
 }
 
-/** `isTaken` is 1 in a cycle when the winner becomes `last`. */
+/** `isTaken` is 1 in a cycle when the winner becomes `last`. With `forfeits`, it gives up the rest of its weight. */
 function inRotation(
   module: rtl.Module,
   prefix: string,
@@ -86,6 +89,7 @@ function inRotation(
   last: rtl.Signal,
   isTaken: rtl.Expr,
   weights: number[],
+  forfeits?: rtl.Expr,
 ): rtl.Signal {
   const anyBelow = (signal: rtl.Signal, index: number): rtl.Expr =>
     index === 0 ? rtl.LOW : any(slice(signal, 0, index));
@@ -117,13 +121,15 @@ function inRotation(
   if (!credit) return winner;
 
   const repeats = { when: and(any(and(winner, last)), any(credit)), value: subtract(credit, 1) };
+  const least = Math.min(...weights);
   const refills = weights.flatMap((weight, index) =>
-    weight > 1 ? { when: bit(winner, index), value: constant(weight - 1, creditBits) } : [],
+    weight > least ? { when: bit(winner, index), value: constant(weight - 1, creditBits) } : [],
   );
+  const forfeit = forfeits ? [{ when: forfeits, value: constant(0, creditBits) }] : [];
   const next = module.select(
     module.wire(`${prefix}credit_d`, creditBits),
-    [repeats, ...refills],
-    constant(0, creditBits),
+    [...forfeit, repeats, ...refills],
+    constant(least - 1, creditBits),
   );
   module.update(credit, next, { enable: isTaken, reset: 0 });
   return winner;

@@ -100,6 +100,7 @@ export class OutputBuilder {
     const turn = module.wire(`${name}_turn`, offers.length);
     module.instantiate(`${name}_interleaver`, beatArbiter(this.circuit, offers.length), {
       request_i: request,
+      done_i: beat.last,
       grant_o: turn,
     });
     const turns = offers.map((_, index) => bit(turn, index));

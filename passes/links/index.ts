@@ -5,11 +5,12 @@ import {
   combinedLoad,
   definePlugin,
   type Flow,
+  groupBy,
   type Link,
-  lookUp,
   type PassContext,
   shareLanes,
   splitChannels,
+  sumOf,
 } from '../../compiler/index.js';
 
 /** The least that keeps a link busy. Closure deepens those that need it. */
@@ -55,22 +56,31 @@ function lanesFor(link: Link, flows: Flow[], fullAt: number, dataBits: number): 
 function spreadOverChannels(channels: Channel[], count: number): Map<Flow, number> {
   const keys = new Map<Flow, number>();
   for (const { flows, link } of count > 1 ? channels : []) {
-    const wayOn = (flow: Flow): string => {
-      const ahead = flow.route.slice(1 + flow.route.findIndex((hop) => hop.link === link.name));
-      return ahead.map((hop) => hop.link).join('\n');
-    };
-    const ways = new Map(flows.map((flow) => [flow, wayOn(flow)]));
-    const sorted = flows.toSorted(
-      (a, b) => Number(lookUp(ways, a) > lookUp(ways, b)) - Number(lookUp(ways, a) < lookUp(ways, b)),
-    );
-    const total = combinedLoad(flows.map(({ bitsPerSecond }) => ({ bitsPerSecond })));
+    const total = loadOf(flows);
     let before = 0;
-    for (const flow of sorted) {
+    for (const flow of byWayAhead(flows, link, 1)) {
       keys.set(flow, Math.floor((count * (before + flow.bitsPerSecond / 2)) / total));
       before += flow.bitsPerSecond;
     }
   }
   return keys;
+}
+
+function loadOf(flows: Flow[]): number {
+  return sumOf(flows, ({ bitsPerSecond }) => bitsPerSecond);
+}
+
+/** Sorts flows by the link that they take `distance` hops after `link`, the least used first, and so on from there. */
+function byWayAhead(flows: Flow[], link: Link, distance: number): Flow[] {
+  const ways = groupBy(
+    flows,
+    ({ route }) => route[route.findIndex((hop) => hop.link === link.name) + distance]?.link,
+  );
+  return [...ways]
+    .sort(([, a], [, b]) => loadOf(a) - loadOf(b))
+    .flatMap(([way, own]) =>
+      way === undefined || own.length === 1 ? own : byWayAhead(own, link, distance + 1),
+    );
 }
 
 export const linksPlugin = definePlugin({

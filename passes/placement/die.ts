@@ -1,4 +1,5 @@
 import { geometry, maxOf, type Point, type Rect } from '../../compiler/index.js';
+import { PieceGrid } from './piece-grid.js';
 import { type Pull, pullCost } from './sites.js';
 
 /** A block on one or more neighbouring layers, at the same place on each. */
@@ -22,6 +23,7 @@ type Axis = 'x' | 'y';
 export const SIZE_ALONG = { x: 'width', y: 'height' } as const;
 const NEAREST_PIECES = 8;
 const SPOTS_PER_PIECE = 5;
+const MOST_CELLS_ALONG = 64;
 
 interface Option {
   rect: Rect;
@@ -35,6 +37,8 @@ interface Option {
 export class Die {
   private readonly pieces: Piece[];
   private readonly prices: RoomPrices;
+  private readonly grid: PieceGrid<Piece>;
+  private readonly pitch: number;
   private readonly extent: Size;
   private readonly outline?: Size;
 
@@ -44,6 +48,9 @@ export class Die {
     this.prices = prices;
     this.outline = outline;
     this.extent = geometry.outlineAround(pieces);
+    const longest = Math.max(this.extent.width, this.extent.height, 1);
+    this.pitch = longest / Math.min(MOST_CELLS_ALONG, Math.ceil(Math.sqrt(pieces.length + 1)));
+    this.grid = new PieceGrid(this.pitch, pieces);
   }
 
   /** Adds `piece`, whose rectangle comes in at its ideal place and leaves at its real one. Tells whether there was room. */
@@ -52,7 +59,12 @@ export class Die {
     const best = this.bestOption(piece, pulls, NEAREST_PIECES) ?? this.bestOption(piece, pulls, Infinity);
     if (!best) return false;
     Object.assign(piece.rect, best.rect);
-    for (const [other, coordinate] of best.pushed) other.rect[best.axis] = coordinate;
+    for (const [other, coordinate] of best.pushed) {
+      this.grid.remove(other);
+      other.rect[best.axis] = coordinate;
+      this.grid.add(other);
+    }
+    this.grid.add(piece);
     this.pieces.push(piece);
     for (const { rect } of [piece, ...best.pushed.keys()]) {
       this.extent.width = Math.max(this.extent.width, rect.x + rect.width);
@@ -86,7 +98,12 @@ export class Die {
     const gapTo = ({ rect }: Piece): number =>
       Math.max(0, rect.x - x - width, x - rect.x - rect.width) +
       Math.max(0, rect.y - y - height, y - rect.y - rect.height);
-    const near = this.pieces.filter((other) => sharesLayer(piece, other)).sort((a, b) => gapTo(a) - gapTo(b));
+    const reach = 2 * this.pitch;
+    const around = { x: x - reach, y: y - reach, width: width + 2 * reach, height: height + 2 * reach };
+    const close = this.grid.near(piece, around, (other) => gapTo(other) <= reach);
+    const near =
+      close.length >= neighbours ? close : this.pieces.filter((other) => sharesLayer(piece, other));
+    near.sort((a, b) => gapTo(a) - gapTo(b));
     const spots = [{ x, y }];
     for (const { rect } of near.slice(0, neighbours)) {
       const alongX = [Math.max(rect.x, Math.min(x, rect.x + rect.width - width)), rect.x];
@@ -129,10 +146,9 @@ export class Die {
 
   /** The pieces that `pusher` sweeps over as its far side moves to `edge`. */
   private inTheWay(pusher: Piece, axis: Axis, edge: number): Piece[] {
-    const swept = { ...pusher.rect, [SIZE_ALONG[axis]]: edge - pusher.rect[axis] };
-    return this.pieces.filter(
-      (other) => other !== pusher && sharesLayer(pusher, other) && geometry.overlaps(swept, other.rect),
-    );
+    const { x, y, width, height } = pusher.rect;
+    const swept = axis === 'x' ? { x, y, width: edge - x, height } : { x, y, width, height: edge - y };
+    return this.grid.near(pusher, swept, (other) => other !== pusher && geometry.overlaps(swept, other.rect));
   }
 
   private growthCost(rect: Rect, axis: Axis, pushed: Map<Piece, number>): number {

@@ -16,6 +16,7 @@ import {
 import { APPLICATIONS, BenchError, timedCompile } from './support.mjs';
 
 const SIDE = 8;
+const LOAD_STEP = 0.005;
 const SPEED_CYCLES = 40_000;
 // BookSim 2 as recorded, by virtual channels.
 const BOOKSIM = [
@@ -125,14 +126,35 @@ async function speed(context) {
   }
 }
 
+function lastStepWithin(limit, latencyAt, from) {
+  let steps = from;
+  while (latencyAt(steps) > limit) steps--;
+  while (latencyAt(steps + 1) <= limit) steps++;
+  return steps;
+}
+
 async function saturation(context) {
   for (const { name, vcs, saturation: recorded } of context.chosen(BOOKSIM)) {
     const design = await mesh(vcs);
     const zeroLoad = uniform(design, 0.002, 100_000).meanLatency;
-    let steps = 30;
-    while (uniform(design, (steps + 1) * 0.005, 15_000).meanLatency <= 3 * zeroLoad) steps++;
+    const latencyAt = (steps) => uniform(design, steps * LOAD_STEP, 15_000).meanLatency;
+    const ours = lastStepWithin(3 * zeroLoad, latencyAt, 40);
+    const atTheirs = lastStepWithin(3 * BOOKSIM_ZERO_LOAD, latencyAt, ours);
     context.report(name, 'zero-load latency', zeroLoad, BOOKSIM_ZERO_LOAD, 'BookSim 2, recorded');
-    context.report(name, 'saturation', steps * 0.005, recorded, 'BookSim 2, recorded');
+    context.report(
+      name,
+      'saturation: 3 times its own zero-load latency',
+      ours * LOAD_STEP,
+      recorded,
+      'BookSim 2, recorded',
+    );
+    context.report(
+      name,
+      "load at BookSim's limit of 71.7 cycles",
+      atTheirs * LOAD_STEP,
+      recorded,
+      'BookSim 2, recorded',
+    );
   }
 }
 

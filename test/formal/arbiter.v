@@ -1,5 +1,5 @@
 // `bad` rises if an arbiter grants wrongly, idles, changes its grant within a packet, or passes an input over
-// for more than MOST_WAIT packets.
+// for more than MOST_WAIT packets, or with EVERY_BEAT so many beats.
 module properties #(parameter COUNT = 2, MOST_WAIT = 1) (
   input clk, reset, ends,
   input [COUNT-1:0] raised, marked, watch,
@@ -14,7 +14,7 @@ module properties #(parameter COUNT = 2, MOST_WAIT = 1) (
   wire [COUNT-1:0] grant;
 `ifdef EVERY_BEAT
   wire done = |grant;
-  `DUT dut (.clk(clk), .rst_n(rst_n), .request_i(request), .grant_o(grant));
+  `DUT dut (.clk(clk), .rst_n(rst_n), .request_i(request), .done_i(ends), .grant_o(grant));
 `elsif URGENT
   wire done = ends && |grant;
   `DUT dut (.clk(clk), .rst_n(rst_n), .request_i(request), .done_i(done), .grant_o(grant), .urgent_i(urgent));

@@ -1,5 +1,5 @@
 import { describe, expect } from 'vitest';
-import { renderCircuit, URGENT_STREAK } from '../../compiler/index.js';
+import { LANE_STREAK, renderCircuit, URGENT_STREAK } from '../../compiler/index.js';
 import { Circuit } from '../../compiler/rtl/circuit.js';
 import { beatArbiter, packetArbiter } from '../../passes/hardware/arbiter.js';
 import { fifo } from '../../passes/hardware/fifo.js';
@@ -44,7 +44,7 @@ describe('an arbiter', () => {
     ['of packets', (circuit) => packetArbiter(circuit, [1, 1, 1, 1], false), 4, 3, []],
     ['with weights', (circuit) => packetArbiter(circuit, [1, 3, 2], false), 3, 5, []],
     ['with classes', (circuit) => packetArbiter(circuit, [1, 1], true), 2, 2 * URGENT_STREAK + 2, ['URGENT']],
-    ['of beats', (circuit) => beatArbiter(circuit, 3), 3, 2, ['EVERY_BEAT']],
+    ['of beats', (circuit) => beatArbiter(circuit, 3), 3, 2 * LANE_STREAK, ['EVERY_BEAT']],
   ];
 
   itProves.each(ARBITERS)(

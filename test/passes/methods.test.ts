@@ -133,7 +133,8 @@ describe('simulated allocation', () => {
     allocator.walk(new Random(1));
     allocator.finish();
     expect(allocator.trace.join()).toMatch(/route,withdraw.*complete,withdraw/);
-    expect(costs).toHaveLength(60);
+    // The greedy routing that it starts from, and then its own.
+    expect(costs).toHaveLength(1 + 60);
     expect(state.cost).toBeLessThanOrEqual(Math.min(...costs));
   });
 
