@@ -11,12 +11,12 @@ import { routingPlugin } from './routing/index.js';
 import { topologyPlugin } from './topology/index.js';
 
 const SIZING = ['routing', 'links'];
-const PLACING = ['placement', 'pipelining'];
+const CLOSING = ['placement', 'pipelining', 'closure'];
+// Closure can enlarge routers, and placing those can lengthen links.
 const FROM_PLACEMENT_ON = [
-  ...PLACING,
-  'closure',
-  ...PLACING,
-  'rate-check',
+  ...CLOSING,
+  ...CLOSING,
+  ...CLOSING,
   'analysis',
   'hardware',
   'hdl',

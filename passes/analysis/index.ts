@@ -121,7 +121,7 @@ export const analysisPlugin = definePlugin({
       name: 'analysis',
       description: 'Works out power, area, temperature, hops and latency',
       stage: 'analysis',
-      needs: ['pipelining', 'rates'],
+      needs: ['pipelining', 'closure'],
       provides: ['analysis'],
       run: analyse,
     },

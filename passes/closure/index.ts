@@ -11,7 +11,7 @@ import {
   z,
 } from '../../compiler/index.js';
 import { Closer } from './closer.js';
-import { Judge, type Verdict } from './judge.js';
+import type { Verdict } from './judge.js';
 
 const { listOf } = wording;
 const MOST_PROBLEMS = 5;
@@ -31,9 +31,12 @@ const options = z.strictObject({
     .describe('The share by which every flow is raised in the simulations that size the network.'),
 });
 
+/** Making room for larger routers can add a stage to a link, so closure runs again; it has no work if nothing changed. */
+const closedTimings = new WeakMap<Design, string>();
+
 function close(context: PassContext, { enabled, margin }: z.output<typeof options>): void {
   const { design } = context;
-  if (!enabled || design.flows.length === 0) return;
+  if (!enabled || design.flows.length === 0 || closedTimings.get(design) === timingOf(design)) return;
   // A design that cannot keep the margin is still sound if it serves the flows as they are.
   for (const kept of new Set([margin, 0])) {
     const closer = new Closer(context, kept);
@@ -42,16 +45,19 @@ function close(context: PassContext, { enabled, margin }: z.output<typeof option
     if (grown.verdict.shortfall > 0) throw unmet(grown.design, grown.verdict);
     const { links, flows } = closer.shrink(grown).design;
     Object.assign(design, { links, flows });
+    closedTimings.set(design, timingOf(design));
     context.measure('rateMargin', kept, 'simulated');
     return;
   }
 }
 
-/** Making room for larger routers can lengthen a link by a stage, so the final design is simulated once more. */
-function checkRates({ design }: PassContext): void {
-  if (design.metrics.rateMargin === undefined) return;
-  const verdict = new Judge(design, 0).verdictOn(design);
-  if (verdict.shortfall > 0) throw unmet(design, verdict);
+/** All that a simulation depends on. */
+function timingOf({ links, flows, clockHz }: Design): string {
+  return JSON.stringify([
+    clockHz,
+    flows,
+    links.map(({ lengthUm: _, cost: __, watts: ___, ...link }) => link),
+  ]);
 }
 
 function unmet(design: Design, { misses, occupancy }: Verdict): NocsmithError {
@@ -102,13 +108,5 @@ export const closurePlugin = definePlugin({
       invalidates: ['analysis'],
       run: close,
     }),
-    {
-      name: 'rate-check',
-      description: 'Simulates the traffic once more on the final design',
-      stage: 'closure',
-      needs: ['closure', 'pipelining'],
-      provides: ['rates'],
-      run: checkRates,
-    },
   ],
 });

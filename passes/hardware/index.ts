@@ -8,7 +8,7 @@ export const hardwarePlugin = definePlugin({
       name: 'hardware',
       description: 'Builds the RTL of the routers, links and stream ports',
       stage: 'hardware',
-      needs: ['routing', 'links', 'pipelining', 'rates'],
+      needs: ['routing', 'links', 'pipelining', 'closure'],
       provides: ['hardware'],
       run: ({ design, circuit }) => new TopBuilder(design, circuit).build(),
     },

@@ -161,7 +161,7 @@ describe('the rate scenarios', () => {
     const claimClosed = (context) => context.measure('rateMargin', 0, 'simulated');
     const skip = (hooks) =>
       hooks.passes.tap('skip', (all) =>
-        all.map((pass) => (pass.name === 'rate-check' ? { ...pass, run: claimClosed } : pass)),
+        all.map((pass) => (pass.name === 'closure' ? { ...pass, run: claimClosed } : pass)),
       );
     const { files } = await build(busy({ topology: 'crossbar' }), {
       ...OPEN,
