@@ -63,11 +63,13 @@ export class ChannelMap {
 
   /** For each rival, the packets that it may send in a row: on a weighted link, in proportion to its packet rate. */
   weightsFor(output: Channel): number[] {
+    const rivals = this.rivalsFor(output);
+    if (!output.link.isWeighted) return rivals.map(() => 1);
     const rateOf = ({ next }: Channel): number =>
       sumOf(output.flows, (flow) => (next.has(flow) ? flow.bitsPerSecond / flow.packetBeats : 0));
-    const rates = this.rivalsFor(output).map(rateOf);
+    const rates = rivals.map(rateOf);
     const unit = Math.max(Math.min(...rates), Math.max(...rates) / MOST_WEIGHT);
-    return rates.map((rate) => (output.link.isWeighted ? Math.max(1, Math.round(rate / unit)) : 1));
+    return rates.map((rate) => Math.max(1, Math.round(rate / unit)));
   }
 
   loadOf(link: Link): number {

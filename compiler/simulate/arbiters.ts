@@ -1,6 +1,6 @@
 import { URGENT_STREAK } from '../design/traffic.js';
+import { offsetsOf } from '../support/collections.js';
 import { NONE as NOTHING, type Output } from './fabric.js';
-import { offsetsOf } from './routes.js';
 
 // A local constant, for speed: see run.ts.
 const NONE = NOTHING;

@@ -1,7 +1,6 @@
 import { type Channel, ChannelMap } from '../design/channels.js';
-import { trafficByPort } from '../design/traffic.js';
 import type { Design, Flow, Link } from '../design/types.js';
-import { byName, entryOf, lookUp, range } from '../support/collections.js';
+import { byName, entryOf, lookUp, range, sumOf } from '../support/collections.js';
 
 export const NONE = -1;
 const STAGE_BEATS = 2;
@@ -19,23 +18,24 @@ export interface Output {
   queue: number;
 }
 
-/** One way in which a flow leaves a queue. */
-export interface Branch {
-  output: number;
-  rival: number;
-  /** The flow's stop in the queue that the output feeds, or `NONE` at a core. */
-  stop: number;
+/**
+ * The fields of a branch, which is one way in which a flow leaves a queue. The branches of one flow and queue lie side by
+ * side, and each is known by where its record begins.
+ */
+export const FIELDS = {
+  OUTPUT: 0,
+  RIVAL: 1,
+  /** The flow's first branch out of the next queue, or `NONE` at a core. */
+  NEXT: 2,
+  /** How many branches the flow has in this queue. */
+  FORKS: 3,
+  IS_URGENT: 4,
   /** At a core, which of the flow's destinations it is. */
-  destination: number;
+  DESTINATION: 5,
   /** For an output that is claimed in order, its place in `claims`. */
-  claim: number;
-}
-
-/** A flow in one queue. */
-export interface Stop {
-  flow: number;
-  branches: Branch[];
-}
+  CLAIM: 6,
+};
+export const RECORD_LENGTH = Object.keys(FIELDS).length;
 
 export interface Claim {
   isFirst: boolean;
@@ -49,13 +49,14 @@ export class Fabric {
   readonly queueDepths: number[] = [];
   readonly outputs: Output[] = [];
   readonly laneSizes: number[] = [];
-  readonly stops: Stop[] = [];
+  readonly branches: Int32Array;
   readonly claims: Claim[] = [];
-  /** By flow: the port that sends it, and its way onto the first link. */
-  readonly entries: { sender: number; branch: Branch }[];
-  readonly senderCount: number;
+  /** By flow: its branch onto the first link, and how many destinations it has. */
+  readonly entries: Int32Array;
+  readonly destinations: Int32Array;
   /** The outputs that multicasts claim in order, each after those that are claimed before it. */
   readonly claimedOutputs: number[];
+  private nextRecord = 0;
   private readonly map: ChannelMap;
   /** For each channel, its outputs: onto the link, and then after each stage. */
   private readonly outputsOf = new Map<Channel, number[]>();
@@ -66,13 +67,13 @@ export class Fabric {
     const routers = byName(design.routers);
     for (const link of design.links) this.addLink(link, routers.has(link.to));
     for (const { name } of design.routers) this.addRivals(name);
-    const senders = trafficByPort(design).filter(({ sent }) => sent.length > 0);
-    const senderOf = new Map(senders.flatMap(({ sent }, sender) => sent.map((flow) => [flow, sender])));
-    this.senderCount = senders.length;
-    this.entries = design.flows.map((flow, index) => ({
-      sender: lookUp(senderOf, flow),
-      branch: this.branchOnto(this.map.channelsAlong(flow)[0], 0, NONE, flow, index),
-    }));
+    const routes = design.flows.map((flow) => this.map.channelsAlong(flow));
+    const count = sumOf(routes, (route) => sumOf(route, ({ link }) => link.stages + 1));
+    this.branches = new Int32Array(RECORD_LENGTH * count);
+    this.entries = Int32Array.from(design.flows, (flow, index) =>
+      this.addBranches(flow, [routes[index][0]], 0, NONE),
+    );
+    this.destinations = Int32Array.from(design.flows, ({ to }) => to.length);
     this.claimedOutputs = this.inClaimOrder();
   }
 
@@ -114,26 +115,31 @@ export class Fabric {
     }
   }
 
-  private branchOnto(channel: Channel, segment: number, from: number, flow: Flow, flowIndex: number): Branch {
-    const output = lookUp(this.outputsOf, channel)[segment];
-    const { queue, rivals } = this.outputs[output];
-    const claim = segment === 0 ? this.claimAt(flow, channel.link.to, output) : NONE;
-    const branch = {
-      output,
-      rival: rivals.indexOf(from),
-      stop: NONE,
-      destination: flow.to.indexOf(channel.link.to),
-      claim,
-    };
-    if (queue === NONE) return branch;
-    const onward = (next: Channel, nextSegment: number): Branch =>
-      this.branchOnto(next, nextSegment, queue, flow, flowIndex);
-    const branches =
-      segment < channel.link.stages
-        ? [onward(channel, segment + 1)]
-        : lookUp(channel.next, flow).map((next) => onward(next, 0));
-    branch.stop = this.stops.push({ flow: flowIndex, branches }) - 1;
-    return branch;
+  /** Records a flow's ways from the queue `from` onto a segment of each channel, and all after them. Returns the first. */
+  private addBranches(flow: Flow, channels: Channel[], segment: number, from: number): number {
+    const { branches } = this;
+    const first = this.nextRecord;
+    this.nextRecord += RECORD_LENGTH * channels.length;
+    for (let fork = 0; fork < channels.length; fork++) {
+      const channel = channels[fork];
+      const output = lookUp(this.outputsOf, channel)[segment];
+      const { queue, rivals } = this.outputs[output];
+      const branch = first + RECORD_LENGTH * fork;
+      branches[branch + FIELDS.OUTPUT] = output;
+      branches[branch + FIELDS.RIVAL] = rivals.indexOf(from);
+      branches[branch + FIELDS.FORKS] = channels.length;
+      branches[branch + FIELDS.IS_URGENT] = Number(flow.priority === 'high');
+      branches[branch + FIELDS.DESTINATION] = flow.to.indexOf(channel.link.to);
+      branches[branch + FIELDS.CLAIM] =
+        segment === 0 && flow.claims ? this.claimAt(flow, channel.link.to, output) : NONE;
+      branches[branch + FIELDS.NEXT] = queue === NONE ? NONE : this.addOnward(flow, channel, segment, queue);
+    }
+    return first;
+  }
+
+  private addOnward(flow: Flow, channel: Channel, segment: number, queue: number): number {
+    if (segment < channel.link.stages) return this.addBranches(flow, [channel], segment + 1, queue);
+    return this.addBranches(flow, lookUp(channel.next, flow), 0, queue);
   }
 
   private claimAt(flow: Flow, node: string, output: number): number {

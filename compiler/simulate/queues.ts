@@ -1,4 +1,4 @@
-import { offsetsOf } from './routes.js';
+import { offsetsOf } from '../support/collections.js';
 
 // The fields of a queue's record. Its ring of beats follows them.
 const FILL = 0;
@@ -6,64 +6,69 @@ const DEPTH = 1;
 const HEAD = 2;
 /** Its place in `busy`. */
 const PLACE = 3;
-const RING = 4;
-/** A beat is the first branch of its stop, and a word: twice its packet, plus one if it is the last. */
+/** How many branches of a multicast its first beat has gone down. */
+const COPIES = 4;
+const RING = 5;
+/** A beat is its flow's first branch out of the queue, and a word: twice its packet, plus one if it is the last. */
 const BEAT = 2;
 
-/** All buffers of a network, in one array. Their depths are powers of two. */
+/** All buffers of a network, in one array. A queue is known by where its record begins. Depths are powers of two. */
 export class Queues {
   /** The first `busyCount` entries are the queues that hold a beat. */
   readonly busy: Int32Array;
   busyCount = 0;
-  private readonly starts: Int32Array;
+  /** The queue for each of the depths. */
+  readonly starts: Int32Array;
   private readonly memory: Int32Array;
 
   constructor(depths: number[]) {
     this.starts = offsetsOf(depths.map((depth) => RING + BEAT * depth));
     this.memory = new Int32Array(this.starts[depths.length]);
     this.busy = new Int32Array(depths.length);
-    for (const [queue, depth] of depths.entries()) this.memory[this.starts[queue] + DEPTH] = depth;
+    for (const [index, depth] of depths.entries()) this.memory[this.starts[index] + DEPTH] = depth;
   }
 
   isEmpty(queue: number): boolean {
-    return this.memory[this.starts[queue] + FILL] === 0;
+    return this.memory[queue + FILL] === 0;
   }
 
   hasRoom(queue: number): boolean {
-    const start = this.starts[queue];
-    return this.memory[start + FILL] < this.memory[start + DEPTH];
+    return this.memory[queue + FILL] < this.memory[queue + DEPTH];
   }
 
   headBranch(queue: number): number {
-    const start = this.starts[queue];
-    return this.memory[start + RING + BEAT * this.memory[start + HEAD]];
+    return this.memory[queue + RING + BEAT * this.memory[queue + HEAD]];
   }
 
   headWord(queue: number): number {
-    const start = this.starts[queue];
-    return this.memory[start + RING + BEAT * this.memory[start + HEAD] + 1];
+    return this.memory[queue + RING + BEAT * this.memory[queue + HEAD] + 1];
+  }
+
+  /** Counts a copy of the first beat, and tells whether that was the last of `forks`. */
+  countCopy(queue: number, forks: number): boolean {
+    const copies = (this.memory[queue + COPIES] + 1) % forks;
+    this.memory[queue + COPIES] = copies;
+    return copies === 0;
   }
 
   push(queue: number, branch: number, word: number): void {
     const { memory } = this;
-    const start = this.starts[queue];
-    const fill = memory[start + FILL]++;
-    const beat = start + RING + BEAT * ((memory[start + HEAD] + fill) & (memory[start + DEPTH] - 1));
+    const fill = memory[queue + FILL]++;
+    const beat = queue + RING + BEAT * ((memory[queue + HEAD] + fill) & (memory[queue + DEPTH] - 1));
     memory[beat] = branch;
     memory[beat + 1] = word;
     if (fill > 0) return;
-    memory[start + PLACE] = this.busyCount;
+    memory[queue + PLACE] = this.busyCount;
     this.busy[this.busyCount++] = queue;
   }
 
   pop(queue: number): void {
     const { memory } = this;
-    const start = this.starts[queue];
-    memory[start + HEAD] = (memory[start + HEAD] + 1) & (memory[start + DEPTH] - 1);
-    if (--memory[start + FILL] > 0) return;
-    const place = memory[start + PLACE];
+    memory[queue + HEAD] = (memory[queue + HEAD] + 1) & (memory[queue + DEPTH] - 1);
+    if (--memory[queue + FILL] > 0) return;
+    const place = memory[queue + PLACE];
     const moved = this.busy[--this.busyCount];
     this.busy[place] = moved;
-    memory[this.starts[moved] + PLACE] = place;
+    memory[moved + PLACE] = place;
   }
 }

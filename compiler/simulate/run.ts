@@ -1,9 +1,9 @@
+import { offsetsOf } from '../support/collections.js';
 import { Arbiters } from './arbiters.js';
 import { ClaimPermits } from './claims.js';
-import { type Fabric, NONE as NOTHING } from './fabric.js';
+import { type Fabric, FIELDS, NONE as NOTHING, RECORD_LENGTH } from './fabric.js';
 import { Lanes } from './lanes.js';
 import { Queues } from './queues.js';
-import { FIELDS, offsetsOf, RECORD_LENGTH, type RouteTable } from './routes.js';
 import type { Schedule } from './schedule.js';
 import { Senders } from './senders.js';
 
@@ -37,9 +37,8 @@ export class Run {
   private cycle = 0;
   private pendingArrivals: number;
 
-  /** For a multicast at the head of a queue: which branches its beat has gone down already, and by queue how many. */
+  /** For a multicast at the head of a queue: which branches its beat has gone down already. */
   private readonly isServed: Uint8Array;
-  private readonly servedCount: Int32Array;
 
   // By output.
   private readonly queueOf: Int32Array;
@@ -56,19 +55,20 @@ export class Run {
   private readonly moves: Int32Array;
   private moveCount = 0;
 
-  constructor(fabric: Fabric, routes: RouteTable, schedule: Schedule) {
+  constructor(fabric: Fabric, schedule: Schedule) {
     const { outputs, queueDepths } = fabric;
     this.fabric = fabric;
-    this.records = routes.records;
+    this.records = fabric.branches;
     this.queues = new Queues(queueDepths);
     this.arbiters = new Arbiters(outputs);
     this.lanes = new Lanes(fabric);
     this.permits = new ClaimPermits(fabric.claims);
-    this.senders = new Senders(schedule, routes.entries);
-    this.isServed = new Uint8Array(routes.records.length);
-    this.servedCount = new Int32Array(queueDepths.length);
+    this.senders = new Senders(schedule, fabric.entries);
+    this.isServed = new Uint8Array(fabric.branches.length);
 
-    this.queueOf = Int32Array.from(outputs, ({ queue }) => queue);
+    this.queueOf = Int32Array.from(outputs, ({ queue }) =>
+      queue === NONE ? NONE : this.queues.starts[queue],
+    );
     this.isClaimed = new Uint8Array(outputs.length);
     for (const output of fabric.claimedOutputs) this.isClaimed[output] = 1;
     this.requestedAt = new Int32Array(outputs.length).fill(NONE);
@@ -78,7 +78,7 @@ export class Run {
     this.requested = new Int32Array(outputs.length);
     this.moves = new Int32Array(2 * outputs.length);
 
-    const firstArrival = offsetsOf(schedule.flow.map((flow) => routes.destinations[flow]));
+    const firstArrival = offsetsOf(schedule.flow.map((flow) => fabric.destinations[flow]));
     this.pendingArrivals = firstArrival[schedule.flow.length];
     const arrivals = new Int32Array(this.pendingArrivals).fill(NONE);
     this.trace = { cycles: 0, offered: this.senders.offered, arrivals, firstArrival, links: new Map() };
@@ -139,7 +139,7 @@ export class Run {
     const branch = this.arbiters.decide(output);
     if (branch === NONE) return NONE;
     this.heldSince[output] = this.cycle;
-    this.offer(output, branch, this.arbiters.holdingQueue(output));
+    this.offer(output, branch, this.queues.starts[this.arbiters.holdingQueue(output)]);
     return branch;
   }
 
@@ -148,7 +148,8 @@ export class Run {
     this.permits.startCycle(this.cycle);
     for (const output of this.fabric.claimedOutputs) {
       if (this.arbiters.holder[output] !== NONE) continue;
-      for (const queue of this.fabric.outputs[output].rivals) {
+      for (const rival of this.fabric.outputs[output].rivals) {
+        const queue = this.queues.starts[rival];
         if (!this.queues.isEmpty(queue)) this.requestIfAllowed(output, this.queues.headBranch(queue));
       }
       const branch = this.grant(output);
@@ -219,9 +220,8 @@ export class Run {
   private isLastCopy(queue: number, branch: number): boolean {
     const forks = this.records[branch + FORKS];
     this.isServed[branch] = 1;
-    if (++this.servedCount[queue] < forks) return false;
+    if (!this.queues.countCopy(queue, forks)) return false;
     const first = this.queues.headBranch(queue);
-    this.servedCount[queue] = 0;
     this.isServed.fill(0, first, first + RECORD * forks);
     return true;
   }

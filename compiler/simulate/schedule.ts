@@ -2,8 +2,7 @@ import { combinedLoad, trafficByPort } from '../design/traffic.js';
 import type { Design, Flow } from '../design/types.js';
 import { NocsmithError } from '../diagnostics/problem.js';
 import type { Random } from '../search/random.js';
-import { groupBy, lookUp, maxOf, range } from '../support/collections.js';
-import { offsetsOf } from './routes.js';
+import { groupBy, lookUp, maxOf, offsetsOf, range } from '../support/collections.js';
 
 /** Packets, each sender's together and in the order that it sends them. None is offered before its `release` cycle. */
 export interface Schedule {

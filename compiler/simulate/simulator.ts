@@ -1,6 +1,5 @@
 import type { Design } from '../design/types.js';
 import { Fabric } from './fabric.js';
-import { RouteTable } from './routes.js';
 import { Run, type Trace } from './run.js';
 import type { Schedule } from './schedule.js';
 
@@ -10,15 +9,13 @@ import type { Schedule } from './schedule.js';
  */
 export class Simulator {
   private readonly fabric: Fabric;
-  private readonly routes: RouteTable;
 
   constructor(design: Design) {
     this.fabric = new Fabric(design);
-    this.routes = new RouteTable(design, this.fabric);
   }
 
   /** Runs from reset for `cycles`, or until every packet has arrived. */
   run(schedule: Schedule, cycles: number): Trace {
-    return new Run(this.fabric, this.routes, schedule).until(cycles);
+    return new Run(this.fabric, schedule).until(cycles);
   }
 }

@@ -1,7 +1,6 @@
 import type { Design } from '../design/types.js';
-import { groupBy, lookUp, sumOf } from '../support/collections.js';
+import { groupBy, lookUp, offsetsOf, sumOf } from '../support/collections.js';
 import { NONE } from './fabric.js';
-import { offsetsOf } from './routes.js';
 import type { Trace } from './run.js';
 import { beatRates, type Schedule } from './schedule.js';
 

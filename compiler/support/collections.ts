@@ -57,3 +57,10 @@ export function range(count: number): number[] {
 export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
+
+/** Where each run of the given lengths begins, and at the end their total. */
+export function offsetsOf(lengths: ArrayLike<number>): Int32Array {
+  const offsets = new Int32Array(lengths.length + 1);
+  for (let index = 0; index < lengths.length; index++) offsets[index + 1] = offsets[index] + lengths[index];
+  return offsets;
+}

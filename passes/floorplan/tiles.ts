@@ -31,12 +31,7 @@ export function layOutTiles({ design, costs, spec }: PassContext): void {
     );
     const pitches = range(lines).map(
       (line) =>
-        gap +
-        maxOf(
-          shares,
-          ({ first, count, size }) => (line >= first && line < first + count ? size : 0),
-          channel,
-        ),
+        gap + maxOf(shares, ({ first, count, size }) => (isWithin(line, first, count) ? size : 0), channel),
     );
     return range(lines).map((line) => sumOf(pitches.slice(0, line), Number));
   };
@@ -49,7 +44,16 @@ export function layOutTiles({ design, costs, spec }: PassContext): void {
   }
   const typicalHeight = Math.min(...design.cores.map((core) => sizeOnTile(core).height));
   for (const router of design.routers) {
-    const [column, row] = tileOf(router);
+    const [ownColumn, row, layer] = tileOf(router);
+    // A core of several tiles covers the channels between them, so their routers stand in the channel before it.
+    const covering = design.cores.find(
+      ({ region, layer: own }) =>
+        region &&
+        own === layer &&
+        isWithin(ownColumn, region.column, region.columns) &&
+        isWithin(row, region.row, region.rows),
+    );
+    const column = covering?.region?.column ?? ownColumn;
     router.site = { x: columns[column] + channel / 2, y: rows[row] + Math.max(channel, typicalHeight) / 2 };
   }
 }
@@ -60,4 +64,8 @@ function sizeOnTile({ shape }: Core): { width: number; height: number } {
   return shape.kind === 'hard' && shape.rotate && height > width
     ? { width: height, height: width }
     : { width, height };
+}
+
+function isWithin(line: number, first: number, count: number): boolean {
+  return line >= first && line < first + count;
 }
