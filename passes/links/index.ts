@@ -15,6 +15,8 @@ import {
 
 /** The least that keeps a link busy. Closure deepens those that need it. */
 const DEFAULT_BUFFER_BEATS = 2;
+/** The flows that turn off first are blocked most often, so their channel takes this much less than an even share. */
+const FIRST_CHANNEL_RELIEF = 0.2;
 
 function sizeLinks({ design, spec }: PassContext): void {
   const map = new ChannelMap(design);
@@ -59,7 +61,8 @@ function spreadOverChannels(channels: Channel[], count: number): Map<Flow, numbe
     const total = loadOf(flows);
     let before = 0;
     for (const flow of byWayAhead(flows, link, 1)) {
-      keys.set(flow, Math.floor((count * (before + flow.bitsPerSecond / 2)) / total));
+      const place = (count * (before + flow.bitsPerSecond / 2)) / total + FIRST_CHANNEL_RELIEF;
+      keys.set(flow, Math.min(count - 1, Math.floor(place)));
       before += flow.bitsPerSecond;
     }
   }

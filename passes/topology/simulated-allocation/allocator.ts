@@ -43,12 +43,14 @@ export class Allocator {
   private readonly settings: AllocationSettings;
   /** What one unit of each term adds to the score. */
   private scales = { cost: 1, latency: 0, vias: 0 };
-  private best?: { paths: Paths; score: Score };
+  /** What a switch adds to a flow's latency, with its mean wait. */
+  private readonly cyclesPerHop: number;
+  private best: { paths: Paths; score: Score };
 
   constructor(state: NetworkState, settings: AllocationSettings) {
     this.state = state;
     this.settings = settings;
-    // Each term counts relative to its value in the plainest legal network, which is also the answer of last resort.
+    // Each term counts relative to its value in the plainest legal network, which is also the one to beat.
     connectDirectly(state);
     legalise(state);
     const { cost, latency, vias } = settings.weights;
@@ -57,7 +59,8 @@ export class Allocator {
       latency: latency / (this.meanLatency() || 1),
       vias: vias / (sumOf(state.crossings, Number) || 1),
     };
-    this.best = { paths: state.paths, score: { breaches: Infinity, cost: Infinity } };
+    this.best = { paths: state.paths, score: this.score };
+    this.cyclesPerHop = this.meanLatency() / (this.meanLatency(false) || 1) || 1;
   }
 
   get score(): Score {
@@ -111,7 +114,7 @@ export class Allocator {
   noteComplete(): boolean {
     const { score } = this;
     this.trace.push('complete');
-    if (this.best && !improves(score, this.best.score)) return false;
+    if (!improves(score, this.best.score)) return false;
     this.best = { paths: this.state.paths, score };
     return true;
   }
@@ -119,7 +122,7 @@ export class Allocator {
   /** Restores the best network, with each switch moved to the middle of what it joins. */
   finish(): void {
     const { state } = this;
-    state.setPaths(this.best?.paths ?? state.paths);
+    state.setPaths(this.best.paths);
     for (const router of [...state.routers])
       state.setPaths(fuse(state, [router], cheapestSite(router, state)));
     legalise(state);
@@ -167,7 +170,7 @@ export class Allocator {
     const unit = Math.max(scales.cost, 1e-6);
     const path = routeSomehow(state, demand, {
       candidates: [...nearbyRouters(state, demand), fresh],
-      costPerHop: scales.latency / state.demands.length / unit,
+      costPerHop: (this.cyclesPerHop * scales.latency) / state.demands.length / unit,
       costPerCrossing: scales.vias / unit,
       mayLink: (from, to) => !(from.isCore || to.isCore) || Math.abs(from.layer - to.layer) <= 1,
     });
