@@ -29,6 +29,7 @@ export interface ImportResult {
 export function importTraffic(sources: SourceText[], unit = DEFAULT_UNIT): ImportResult {
   const parsedUnit = parseUnit(unit, 'bandwidth');
   if (!('value' in parsedUnit)) throw new NocsmithError('input', { code: 'usage/bad-unit', ...parsedUnit });
+  failIfAny('input', sources.flatMap(damageIn));
   const problems: Problem[] = [];
   const byFormat = groupBy(sources, (source) => IMPORTERS.find(({ recognises }) => recognises(source)));
   const parts = [...byFormat].flatMap(([importer, files]) => readAll(importer, files, problems));
@@ -64,6 +65,30 @@ export function importTraffic(sources: SourceText[], unit = DEFAULT_UNIT): Impor
     assumedUnit,
   );
   return { specText, cores: cores.length, flows: flows.length, assumedUnit, notes, warnings };
+}
+
+/** Readers skip rows that they do not know, so these would lose flows without a word. */
+function damageIn(source: SourceText): Problem[] {
+  if (source.text.trim() === '')
+    return [
+      {
+        code: 'import/nothing-found',
+        message: `${source.file} is empty`,
+        remedy: 'export it again',
+        location: source.atLine(1),
+      },
+    ];
+  const offset = source.text.indexOf('\u001b');
+  if (offset < 0) return [];
+  const message = "this is a terminal's colour code";
+  return [
+    {
+      code: 'import/syntax',
+      message,
+      remedy: 'export the file again without colours',
+      location: source.atOffset(offset),
+    },
+  ];
 }
 
 function readAll(importer: Importer | undefined, sources: SourceText[], problems: Problem[]): Imported[] {

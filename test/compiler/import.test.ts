@@ -170,6 +170,8 @@ describe('other traffic formats', () => {
     ['ring.flows', '</traffic_flows>', '', /closing/],
     ['ring.flows', 'bandwidth="4e5"', '', /bandwidth is missing/],
     ['table.txt', '0 500 1000', '600 500 1000', /not a row of a Noxim/],
+    ['graphs.tgff', 'ARC', '\u001b[1mARC', /colour code/],
+    ['tiny.nets', /[\s\S]*/, '', /tiny.nets is empty/],
     ['graphs.tgff', 'TO fft', 'TO ftt', /no task "ftt"/],
     ['graphs.tgff', 'fft TYPE 0', 'fft TYPE 9', /no number for this arc/],
   ])('refuses %s with %s changed to %j', (name, right, wrong, message) => {
