@@ -3,7 +3,8 @@ import { join } from 'node:path';
 import { readDesign } from '../design/storage.js';
 import type { Design } from '../design/types.js';
 import { verifyDesign } from '../design/verify/index.js';
-import { failIfAny, NocsmithError } from '../diagnostics/problem.js';
+import { failIfAny, NocsmithError, type Problem } from '../diagnostics/problem.js';
+import { listOf } from '../diagnostics/wording.js';
 import { writeOutput } from '../output/write.js';
 import { type Point, runExperiment } from '../simulate/experiment.js';
 import { experimentFiles } from '../simulate/files.js';
@@ -24,6 +25,7 @@ interface SimulateFlags extends JsonFlag {
 }
 
 const DEFAULT_PATTERN_LOAD = 0.1;
+const LEAST_BURSTS = 10;
 const MOST_BEATS_OFFERED = 2e8;
 
 function usageError(message: string, remedy: string): NocsmithError {
@@ -45,6 +47,7 @@ export async function simulate(folder: string, flags: SimulateFlags): Promise<vo
     );
   }
   const points = runExperiment(design, { ...flags, pattern, loads });
+  if (!pattern) printProblems(coarseFlows(design, points[0]), 'warning');
   const title = `${design.name}: ${pattern ? `${pattern} traffic` : "the spec's traffic"}`;
   if (flags.output) {
     const files = experimentFiles(
@@ -61,6 +64,17 @@ export async function simulate(folder: string, flags: SimulateFlags): Promise<vo
   ]);
 }
 
+function coarseFlows(design: Design, { flows }: Point): Problem[] {
+  const names = design.flows
+    .filter(
+      ({ to, burstPackets = 1 }, index) =>
+        flows[index].askedBitsPerSecond > 0 && flows[index].packets < LEAST_BURSTS * burstPackets * to.length,
+    )
+    .map(({ name }) => name);
+  const message = `${listOf(names)} sent fewer than ${LEAST_BURSTS} times in this run, so the achieved bandwidth is coarse`;
+  return names.length > 0 ? [{ code: 'simulate/short-run', message, remedy: 'raise --cycles' }] : [];
+}
+
 function finishedDesign(folder: string): Design {
   const design = readDesign(join(folder, 'design.json'));
   if (!design.facts.includes('analysis'))
@@ -71,7 +85,13 @@ function finishedDesign(folder: string): Design {
 
 const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;
 
-function latencyCells({ meanLatency, p99Latency, worstLatency }: Point['flows'][number] | Point): string[] {
+function latencyCells({
+  packets,
+  meanLatency,
+  p99Latency,
+  worstLatency,
+}: Point['flows'][number] | Point): string[] {
+  if (packets === 0) return ['-', '-', '-'];
   return [meanLatency.toFixed(1), String(p99Latency), String(worstLatency)];
 }
 

@@ -2,7 +2,7 @@ import { latencyOf, pathsOf } from '../design/channels.js';
 import type { Design, Flow, Link } from '../design/types.js';
 import { Random } from '../search/random.js';
 import { allowedLags } from '../simulate/promise.js';
-import { rateTrials } from '../simulate/trials.js';
+import { rateTrials, type Trial } from '../simulate/trials.js';
 import { lookUp, maxOf, range, sumOf } from '../support/collections.js';
 import { type Bench, benchOf } from './bench.js';
 
@@ -57,6 +57,8 @@ const CALM: Conduct = {
 };
 const RESTLESS: Conduct = { ...CALM, pausePercent: 15, stallPercent: 25, longestGap: 4 };
 
+const MOST_RATE_SCENARIOS = 6;
+const MOST_RATE_CYCLES = 60_000;
 const FULL_RATE_BEATS = 24;
 const MOST_FULL_RATE_SCENARIOS = 16;
 const LONGEST_PACKET = 600;
@@ -138,28 +140,28 @@ export class ScenarioPlanner {
   private rateScenarios(): Scenario[] {
     const { design } = this;
     if (design.metrics.rateMargin === undefined) return [];
-    const trials = rateTrials(design);
-    const hasVariants = design.flows.some(({ exclusive }) => exclusive !== undefined);
-    return trials.slice(0, hasVariants ? trials.length : 2).map(({ schedule, cycles }, index) => {
-      const lags = allowedLags(design, cycles);
-      const packets = this.bench.senders.flatMap((_, sender) =>
-        range(schedule.firstOfSender[sender + 1] - schedule.firstOfSender[sender]).map((offset): Packet => {
-          const packet = schedule.firstOfSender[sender] + offset;
-          const flow = design.flows[schedule.flow[packet]];
-          const release = schedule.release[packet];
-          return {
-            sender,
-            tdest: flow.tdest,
-            flow,
-            beats: schedule.beats[packet],
-            release,
-            due: release + lookUp(lags, flow),
-            mostDelay: flow.maxLatencyCycles,
-          };
-        }),
-      );
-      return this.scenario(`rates-${index + 1}`, CALM, packets);
-    });
+    const needsMore = design.flows.some((flow) => (flow.exclusive ?? flow.maxLatencyCycles) !== undefined);
+    const trials = rateTrials(design).slice(0, needsMore ? MOST_RATE_SCENARIOS : 2);
+    return trials.map((trial, index) => this.scenario(`rates-${index + 1}`, CALM, this.packetsOf(trial)));
+  }
+
+  private packetsOf({ schedule, cycles }: Trial): Packet[] {
+    const lags = allowedLags(this.design);
+    const packets = this.bench.senders.flatMap((_, sender) =>
+      range(schedule.firstOfSender[sender + 1] - schedule.firstOfSender[sender]).map((offset) => {
+        const packet = schedule.firstOfSender[sender] + offset;
+        const flow = this.design.flows[schedule.flow[packet]];
+        const release = schedule.release[packet];
+        const due = release + lookUp(lags, flow);
+        // Where a long run is cut short, the last packets meet other traffic than closure saw.
+        const limits =
+          cycles <= MOST_RATE_CYCLES || due < MOST_RATE_CYCLES
+            ? { due, mostDelay: flow.maxLatencyCycles }
+            : {};
+        return { sender, tdest: flow.tdest, flow, beats: schedule.beats[packet], release, ...limits };
+      }),
+    );
+    return packets.filter(({ release }) => release < MOST_RATE_CYCLES);
   }
 
   /** About `perPort` packets through each port, and at least one of every flow, in random order. */

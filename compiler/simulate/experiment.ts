@@ -3,6 +3,7 @@ import { Random } from '../search/random.js';
 import { type Pattern, steadyTraffic, syntheticTraffic } from './schedule.js';
 import { Simulator } from './simulator.js';
 import { type Statistics, statisticsOf } from './statistics.js';
+import { combinationsOf } from './trials.js';
 
 export interface Experiment {
   /** The spec's own traffic if left out. */
@@ -25,14 +26,19 @@ export function runExperiment(
   { pattern, loads, packetBeats, cycles, seed }: Experiment,
 ): Point[] {
   const simulator = new Simulator(design);
+  const [running] = combinationsOf(design);
   const warmUp = Math.floor(cycles / 4);
   const end = warmUp + cycles;
   return loads.map((load) => {
     const random = new Random(seed, 'traffic');
     const schedule = pattern
       ? syntheticTraffic(design, { pattern, load, packetBeats, cycles: end, random })
-      : steadyTraffic(design, { cycles: end, scale: load, random });
+      : steadyTraffic(design, { cycles: end, scale: load, random, running });
     // The last packets get time to arrive, but a saturated network is not waited for.
-    return { load, ...statisticsOf(design, schedule, simulator.run(schedule, end + warmUp), warmUp, end) };
+    const statistics = statisticsOf(design, schedule, simulator.run(schedule, end + warmUp), warmUp, end);
+    // What a light flow happened to release within the run says little of what it asks for.
+    for (const [index, flow] of (pattern ? [] : design.flows).entries())
+      statistics.flows[index].askedBitsPerSecond = running.has(flow) ? load * flow.bitsPerSecond : 0;
+    return { load, ...statistics };
   });
 }

@@ -1,4 +1,5 @@
 export { type Experiment, type Point, runExperiment } from './experiment.js';
-export { allowedLags, type Miss, missesIn } from './promise.js';
+export { allowedLags, type Miss, missesIn, runLength } from './promise.js';
+export { headroomOf } from './schedule.js';
 export { Simulator } from './simulator.js';
 export { rateTrials, type Trial } from './trials.js';

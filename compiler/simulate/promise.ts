@@ -12,26 +12,53 @@ import { burstBeats, type Schedule } from './schedule.js';
 const FORGIVEN_SHARE = 0.02;
 const LEAST_LAG_CYCLES = 40;
 
-/**
- * For each flow, the cycles after its release by which a packet must have arrived: its idle latency, time for two bursts
- * of every flow at its ports to go first, and a small share of the run.
- */
-export function allowedLags(design: Design, cycles: number): Map<Flow, number> {
-  const ports = trafficByPort(design);
-  const crowds = ports.flatMap(({ sent, received }) => [sent, received.map(({ flow }) => flow)]);
+const LEAST_RUN_CYCLES = 3000;
+/** A run is so many times the longest burst, and the bursts of the busiest port, so that the lag allowed is a small part of it. */
+const RUN_PER_BURST = 60;
+const RUN_PER_CROWD = 40;
+/** Cycles times cores. */
+const MOST_RUN_WORK = 2e7;
+
+function crowdsOf(design: Design): Flow[][] {
+  return trafficByPort(design).flatMap(({ sent, received }) => [sent, received.map(({ flow }) => flow)]);
+}
+
+/** How long a run should be to show a flow that falls behind, and how long it is. */
+export function runLength(design: Design): { wanted: number; cycles: number } {
+  const crowd = maxOf(crowdsOf(design), (flows) => sumOf(flows, burstBeats));
+  const wanted = Math.max(
+    LEAST_RUN_CYCLES,
+    RUN_PER_BURST * maxOf(design.flows, burstBeats),
+    RUN_PER_CROWD * crowd,
+  );
+  const most = Math.max(LEAST_RUN_CYCLES, Math.floor(MOST_RUN_WORK / design.cores.length));
+  return { wanted, cycles: Math.min(wanted, most) };
+}
+
+/** For each flow, the time for one burst of every flow at its busier port. */
+export function queueingOf(design: Design): Map<Flow, number> {
   // A multicast holds the ports that it has claimed while it waits for the others, one after another.
   const holds = new Map(design.flows.map((flow) => [flow, burstBeats(flow)]));
-  for (const { received } of ports) {
+  for (const { received } of trafficByPort(design)) {
     const beats = sumOf(received, ({ flow }) => burstBeats(flow));
     for (const { flow } of received.filter(({ flow: { to } }) => to.length > 1))
       holds.set(flow, lookUp(holds, flow) + beats - burstBeats(flow));
   }
   const queueing = new Map<Flow, number>();
-  for (const flows of crowds) {
+  for (const flows of crowdsOf(design)) {
     const cycles = sumOf(flows, (flow) => lookUp(holds, flow));
     for (const flow of flows) queueing.set(flow, Math.max(cycles, queueing.get(flow) ?? 0));
   }
-  const fixed = LEAST_LAG_CYCLES + Math.ceil(FORGIVEN_SHARE * cycles);
+  return queueing;
+}
+
+/**
+ * For each flow, the cycles after its release by which a packet must have arrived: its idle latency, time for two bursts
+ * of every flow at its ports to go first, and a small share of the run.
+ */
+export function allowedLags(design: Design): Map<Flow, number> {
+  const queueing = queueingOf(design);
+  const fixed = LEAST_LAG_CYCLES + Math.ceil(FORGIVEN_SHARE * runLength(design).cycles);
   return new Map(
     Array.from(pathsOf(design), ([flow, paths]) => [
       flow,

@@ -2,7 +2,7 @@ import { combinedLoad, trafficByPort } from '../design/traffic.js';
 import type { Design, Flow } from '../design/types.js';
 import { NocsmithError } from '../diagnostics/problem.js';
 import type { Random } from '../search/random.js';
-import { groupBy, lookUp, maxOf, offsetsOf, range } from '../support/collections.js';
+import { lookUp, maxOf, offsetsOf, range } from '../support/collections.js';
 
 /** Packets, each sender's together and in the order that it sends them. None is offered before its `release` cycle. */
 export interface Schedule {
@@ -12,6 +12,8 @@ export interface Schedule {
   /** Senders are the ports that send, in the design's order. One more entry ends the last. */
   firstOfSender: Int32Array;
 }
+
+const FULLEST_PORT = 0.98;
 
 interface Packet {
   flow: number;
@@ -53,11 +55,6 @@ export function burstBeats({ packetBeats, burstPackets = 1 }: Flow): number {
   return packetBeats * burstPackets;
 }
 
-/** Long enough for the longest burst to repeat many times. */
-export function steadyCycles({ flows }: Design): number {
-  return Math.min(60_000, Math.max(3000, 60 * maxOf(flows, burstBeats)));
-}
-
 export interface SteadyOptions {
   cycles: number;
   /** Multiplies every bandwidth. */
@@ -66,54 +63,56 @@ export interface SteadyOptions {
   margin?: number;
   /** Gives the flows their phases. Without it, all start together. */
   random?: Random;
-  /** Of each group of exclusive flows, the one that runs, counted from the heaviest. */
-  variant?: number;
+  /** The flows that run, which leaves out all but one of each exclusive group. */
+  running: Set<Flow>;
 }
 
-/** The spec's own traffic: each flow releases a burst of packets at even intervals. */
-export function steadyTraffic(
-  design: Design,
-  { cycles, scale = 1, margin = 0, random, variant = 0 }: SteadyOptions,
-): Schedule {
-  const rates = beatRates(design);
-  const ports = trafficByPort(design);
+/** The share by which each flow can be raised: `margin`, or less where its ports would be full. */
+export function headroomOf(design: Design, margin: number): Map<Flow, number> {
   const headroom = new Map<Flow, number>();
-  for (const { port, sent, received } of ports) {
+  for (const { port, sent, received } of trafficByPort(design)) {
     for (const flows of [sent, received.map(({ flow }) => flow)]) {
-      const spare = (0.98 * port.dataBits * design.clockHz) / combinedLoad(flows) - 1;
+      const spare = (FULLEST_PORT * port.dataBits * design.clockHz) / combinedLoad(flows) - 1;
       for (const flow of flows)
         headroom.set(flow, Math.max(0, Math.min(spare, headroom.get(flow) ?? margin)));
     }
   }
-  const groups = groupBy(
-    design.flows.toSorted((a, b) => b.bitsPerSecond - a.bitsPerSecond),
-    (flow) => flow.exclusive ?? flow,
-  );
-  const running = new Set(Array.from(groups.values(), (group) => group[variant % group.length]));
+  return headroom;
+}
+
+/** Each flow that runs releases one burst of packets at each of its times. */
+export function burstsAt(design: Design, running: Set<Flow>, timesOf: (flow: Flow) => number[]): Schedule {
   const indexOf = new Map(design.flows.map((flow, index) => [flow, index]));
-  const packetsOf = (flow: Flow): Packet[] => {
-    const period = burstBeats(flow) / (lookUp(rates, flow) * scale * (1 + lookUp(headroom, flow)));
-    // Even the lightest flow sends once, so that its latency is known.
-    const phase = (random?.next() ?? 0) * Math.min(period, cycles / 2);
-    const bursts = range(Math.ceil((cycles - phase) / period)).map((burst) =>
-      Math.floor(phase + burst * period),
-    );
-    return bursts.flatMap((release) =>
+  const packetsOf = (flow: Flow): Packet[] =>
+    timesOf(flow).flatMap((release) =>
       range(flow.burstPackets ?? 1).map(() => ({
         flow: lookUp(indexOf, flow),
         beats: flow.packetBeats,
         release,
       })),
     );
-  };
-  return scheduleOf(
-    ports.filter(({ sent }) => sent.length > 0),
-    ({ sent }) =>
-      sent
-        .filter((flow) => running.has(flow))
-        .flatMap(packetsOf)
-        .sort((a, b) => a.release - b.release),
+  const senders = trafficByPort(design).filter(({ sent }) => sent.length > 0);
+  return scheduleOf(senders, ({ sent }) =>
+    sent
+      .filter((flow) => running.has(flow))
+      .flatMap(packetsOf)
+      .sort((a, b) => a.release - b.release),
   );
+}
+
+/** The spec's own traffic: each flow releases a burst at even intervals. */
+export function steadyTraffic(
+  design: Design,
+  { cycles, scale = 1, margin = 0, random, running }: SteadyOptions,
+): Schedule {
+  const rates = beatRates(design);
+  const headroom = headroomOf(design, margin);
+  return burstsAt(design, running, (flow) => {
+    const period = burstBeats(flow) / (lookUp(rates, flow) * scale * (1 + lookUp(headroom, flow)));
+    // Even the lightest flow sends once, so that its latency is known.
+    const phase = (random?.next() ?? 0) * Math.min(period, cycles / 2);
+    return range(Math.ceil((cycles - phase) / period)).map((burst) => Math.floor(phase + burst * period));
+  });
 }
 
 export const PATTERNS = ['uniform', 'transpose', 'bit-complement', 'neighbour', 'hotspot'] as const;
@@ -173,7 +172,7 @@ function chooserFor(
 ): (() => Flow) | undefined {
   if (pattern === 'uniform') return () => random.pick(flows);
   const columns = 1 + maxOf(cores, ({ tile }) => tile?.[0] ?? Math.ceil(Math.sqrt(cores.length)) - 1);
-  const rows = 1 + maxOf(cores, ({ tile }) => tile?.[1] ?? columns - 1);
+  const rows = 1 + maxOf(cores, ({ tile }) => tile?.[1] ?? Math.ceil(cores.length / columns) - 1);
   // Off a mesh, the cores stand on a square in the order of the spec.
   const placeOf = (core: number): number[] =>
     cores[core].tile ?? [core % columns, Math.floor(core / columns), 0];
@@ -186,6 +185,8 @@ function chooserFor(
   };
   const goal = cores.find((_, core) => `${placeOf(core)}` === `${[...goals[pattern], layer].slice(0, 3)}`);
   const flow = flows.find(({ to }) => to.length === 1 && to[0] === goal?.name);
-  if (pattern === 'hotspot') return () => (flow && random.next() < HOTSPOT_SHARE ? flow : random.pick(flows));
+  const others = flows.filter((other) => other !== flow);
+  if (pattern === 'hotspot' && others.length > 0)
+    return () => (flow && random.next() < HOTSPOT_SHARE ? flow : random.pick(others));
   return flow && (() => flow);
 }

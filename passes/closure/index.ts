@@ -1,20 +1,14 @@
 import {
-  ChannelMap,
   type Design,
   definePass,
   definePlugin,
   leastBy,
-  NocsmithError,
   type PassContext,
-  type Problem,
-  wording,
+  simulation,
   z,
 } from '../../compiler/index.js';
 import { Closer } from './closer.js';
-import type { Verdict } from './judge.js';
-
-const { listOf } = wording;
-const MOST_PROBLEMS = 5;
+import { unmet } from './refusal.js';
 
 const options = z.strictObject({
   enabled: z
@@ -37,16 +31,18 @@ const closedTimings = new WeakMap<Design, string>();
 function close(context: PassContext, { enabled, margin }: z.output<typeof options>): void {
   const { design } = context;
   if (!enabled || design.flows.length === 0 || closedTimings.get(design) === timingOf(design)) return;
+  warnOfShortRuns(context);
   // A design that cannot keep the margin is still sound if it serves the flows as they are.
   for (const kept of new Set([margin, 0])) {
     const closer = new Closer(context, kept);
     const grown = closer.grow();
     if (grown.verdict.shortfall > 0 && kept > 0) continue;
-    if (grown.verdict.shortfall > 0) throw unmet(grown.design, grown.verdict);
+    if (grown.verdict.shortfall > 0) throw unmet(context.spec, grown.design, grown.verdict);
     const { links, flows } = closer.shrink(grown).design;
     Object.assign(design, { links, flows });
     closedTimings.set(design, timingOf(design));
-    context.measure('rateMargin', kept, 'simulated');
+    const least = leastBy(simulation.headroomOf(design, kept).values(), Number);
+    context.measure('rateMargin', Number(least.toFixed(4)), 'simulated');
     return;
   }
 }
@@ -60,39 +56,14 @@ function timingOf({ links, flows, clockHz }: Design): string {
   ]);
 }
 
-function unmet(design: Design, { misses, occupancy }: Verdict): NocsmithError {
-  const map = new ChannelMap(design);
-  const worstFirst = misses.toSorted((a, b) => b.worst / (b.allowed + 1) - a.worst / (a.allowed + 1));
-  const problems = worstFirst
-    .slice(0, MOST_PROBLEMS)
-    .map(({ flow, kind, worst, allowed }, index): Problem => {
-      const links = map.channelsAlong(flow).map(({ link }) => link);
-      const bottleneck = leastBy(links.toReversed(), ({ name }) => -(occupancy.get(name) ?? 0));
-      const sharers = listOf(
-        map.channelsOf(bottleneck).flatMap(({ flows }) => flows.map(({ name }) => name)),
-      );
-      const where = `the bottleneck is link ${bottleneck.name}, held ${Math.round(100 * (occupancy.get(bottleneck.name) ?? 0))}% of the time by ${sharers}`;
-      const others = worstFirst.slice(MOST_PROBLEMS).map((miss) => miss.flow.name);
-      const more = index === MOST_PROBLEMS - 1 && others.length > 0 ? `; ${listOf(others)} miss too` : '';
-      const path = ['flows', design.flows.indexOf(flow)];
-      if (kind === 'latency') {
-        const message = `in simulation flow ${flow.name} takes up to ${worst} cycles, but its latency limit is ${allowed}; ${where}${more}`;
-        return {
-          code: 'limit/latency',
-          message,
-          remedy: `raise the limit to ${worst} cycles, give it "priority: high", or shorten the packet_beats of the others`,
-          path,
-        };
-      }
-      const message = `in simulation flow ${flow.name} does not get its bandwidth, and falls ${worst} cycles behind; ${where}${more}`;
-      return {
-        code: 'limit/rate',
-        message,
-        remedy: `set network.data_width to ${2 * design.dataBits}, raise the clock, or unpin buffer_depth and the links' width and vcs`,
-        path,
-      };
-    });
-  return new NocsmithError('unmet', problems);
+function warnOfShortRuns({ design, warn }: PassContext): void {
+  const { wanted, cycles } = simulation.runLength(design);
+  if (cycles === wanted || design.metrics.rateMargin !== undefined) return;
+  warn({
+    code: 'closure/short-run',
+    message: `these bursts call for runs of ${wanted} cycles, but only ${cycles} were simulated, so a flow that falls behind may go unseen`,
+    remedy: 'check with nocsmith simulate and a large --cycles, or shorten packet_beats and burst_packets',
+  });
 }
 
 export const closurePlugin = definePlugin({

@@ -34,7 +34,7 @@ export class Judge {
   /** With `isHasty`, it stops at the first trial that shows a miss. */
   verdictOn(design: Design, isHasty = false): Verdict {
     const simulator = new simulation.Simulator(design);
-    const lags = simulation.allowedLags(design, this.trials[0].cycles);
+    const lags = simulation.allowedLags(design);
     const worst = new Map<string, simulation.Miss>();
     const occupancy = new Map<string, number>();
     const excessOf = ({ worst: value, allowed }: simulation.Miss): number =>

@@ -26,11 +26,11 @@ export function anynetFiles({ cores, routers, links }: Design): Map<string, stri
   const hubOf = numbered(hubs);
 
   const lines = hubs.map((hub, index) => {
-    const own = nodeOf.has(hub) ? [`node ${nodeOf.get(hub)} 1`] : [];
-    const peers = Array.from(lookUp(peersOf, hub), ([peer, { stages }]) => {
-      const end = hubOf.has(peer) ? `router ${hubOf.get(peer)}` : `node ${nodeOf.get(peer)}`;
-      return `${end} ${stages + 1}`;
-    });
+    const own = nodeOf.has(hub) ? [`node ${nodeOf.get(hub)}`] : [];
+    // BookSim takes a latency after a node for one more link, to the router of that number.
+    const peers = Array.from(lookUp(peersOf, hub), ([peer, { stages }]) =>
+      hubOf.has(peer) ? `router ${hubOf.get(peer)} ${stages + 1}` : `node ${nodeOf.get(peer)}`,
+    );
     return [`router ${index}`, ...own, ...peers].join(' ');
   });
   const key = [

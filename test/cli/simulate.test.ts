@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { range } from '../../compiler/index.js';
+import { range, sumOf } from '../../compiler/index.js';
 import { allToAll, build, cli, fixture, scratch, specOf, written } from '../support/index.js';
 
 const simulate = (folder, ...args) => cli(['simulate', folder, '--cycles', '4000', ...args]);
@@ -41,6 +41,29 @@ describe('nocsmith simulate', () => {
     );
   });
 
+  it('gives the hot spot its fifth, and complements within the rows that the cores fill', async () => {
+    const six = await written((await build(specOf(allToAll(6, 1)))).files);
+    const [hot] = await pointsOf(six, '--pattern', 'hotspot', '--cycles', '40000');
+    const own = hot.flows.filter(({ name }) => name.startsWith('c1_'));
+    expect(own[0].packets / sumOf(own, ({ packets }) => packets)).toBeCloseTo(0.2, 1);
+    const [{ flows }] = await pointsOf(six, '--pattern', 'bit-complement');
+    expect(flows.filter(({ packets }) => packets > 0)).toHaveLength(6);
+  });
+
+  it("shows the spec's own rate as asked, and warns of a flow too light to measure", async () => {
+    const { files } = await build(
+      specOf([
+        ['a', 'c', 0.001],
+        ['b', 'c', 100],
+      ]),
+    );
+    const { stdout, stderr } = await simulate(await written(files));
+    expect([stdout, stderr]).toEqual([
+      expect.stringMatching(/a_to_c +1 kB\/s/),
+      expect.stringMatching(/a_to_c .*fewer than 10/),
+    ]);
+  });
+
   it('writes a sweep as JSON, CSV and SVG, with latency rising and throughput levelling off', async () => {
     const output = join(scratch(), 'sweep');
     const points = await pointsOf(mesh, '--pattern', 'uniform', '--sweep', '0.1:1:0.3', '-o', output);
@@ -64,7 +87,7 @@ describe('nocsmith simulate', () => {
 });
 
 describe('the export for BookSim', () => {
-  it('numbers routers and nodes from 0, with the latency of each link', async () => {
+  it('numbers routers and nodes from 0, with latencies between routers only', async () => {
     const links = [
       { from: 'a', to: 'r' },
       { from: 'b', to: 'r' },
@@ -83,7 +106,7 @@ describe('the export for BookSim', () => {
       ),
     );
     expect(files.get('booksim/network.anynet')).toBe(
-      'router 0 node 0 1 node 2 1 router 1 2\nrouter 1 router 0 2 node 1 2 node 3 2\n',
+      'router 0 node 0 node 2 router 1 2\nrouter 1 router 0 2 node 1 node 3\n',
     );
     expect(files.get('booksim/names.txt')).toContain('node 1 c\n');
   });
@@ -91,7 +114,7 @@ describe('the export for BookSim', () => {
   it('gives a router of its own to a core that is linked to another core', async () => {
     const { files } = await build(specOf([['a', 'b']]));
     expect(files.get('booksim/network.anynet')).toBe(
-      'router 0 node 0 1 router 1 1\nrouter 1 node 1 1 router 0 1\n',
+      'router 0 node 0 router 1 1\nrouter 1 node 1 router 0 1\n',
     );
   });
 });

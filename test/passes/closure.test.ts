@@ -72,6 +72,27 @@ describe('closure', () => {
     expect(bufferBeats(from(/^c\d$/))).toBeGreaterThan(10);
   });
 
+  it('states the smaller margin of a port that is nearly full', async () => {
+    expect((await designOf(at32Bits([['a', 'b', 1940]]))).metrics.rateMargin).toBeCloseTo(0.01, 2);
+  });
+
+  it('runs long enough to see long bursts fall behind', async () => {
+    const pairs = [
+      ['a', 'c', 4096],
+      ['a', 'd', 1000],
+      ['b', 'c', 700],
+      ['b', 'd', 3000],
+    ];
+    const flows = pairs.map(([from, to, beats]) => [
+      from,
+      to,
+      950,
+      { packet_beats: beats, burst_packets: 4 },
+    ]);
+    const design = await designOf(at32Bits(flows, { topology: 'crossbar' }), OPEN);
+    expect(missesOf(design)).toContain('a_to_c bandwidth');
+  });
+
   it('leaves a pinned buffer depth alone', async () => {
     const { links } = await designOf(busy({ topology: 'mesh', buffer_depth: 16 }));
     expect([...new Set(links.map((link) => link.bufferBeats))]).toEqual([16]);
@@ -134,6 +155,26 @@ describe('latency bounds and classes', () => {
     ]);
     const design = await designOf(crowd({ max_cycles: 24, priority: 'high' }));
     expect(simulated(design).at(-1).worstLatency).toBeLessThanOrEqual(24);
+  });
+
+  const BOUNDED = ['a', 'c', 10, { packet_beats: 1, max_cycles: 4 }];
+  const LONG = ['b', 'c', 100, { packet_beats: 64 }];
+  const inGroup = (exclusive, [from, to, rate, more]) => [from, to, rate, { ...more, exclusive }];
+  const heavier = range(6).map((index) => ['a', `d${index}`, 200]);
+
+  it.each([
+    ['that it meets only now and then', [BOUNDED, LONG]],
+    [
+      'in another exclusive group',
+      [inGroup('g', BOUNDED), inGroup('g', heavier[0]), inGroup('h', LONG), inGroup('h', ['b', 'd0', 1])],
+    ],
+    [
+      'when it is the seventh of its own group',
+      [LONG, ...[BOUNDED, ...heavier].map((flow) => inGroup('g', flow))],
+    ],
+  ])('sees a bound broken by a long packet %s', async (_, flows) => {
+    const { message } = await refusal(at32Bits(flows, { topology: 'crossbar' }));
+    expect(message).toMatch(/a_to_c takes up to 6\d cycles/);
   });
 
   it('does not starve the ordinary class, however much the urgent one offers', async () => {
