@@ -43,7 +43,9 @@ describe('build', () => {
       top: 'ring',
       provenance: { networkWatts: 'estimated' },
     });
-    expect(JSON.parse(done.stdout).files.filter((path) => /\.(v|cpp)$/.test(path))).toEqual([]);
+    expect(
+      JSON.parse(done.stdout).files.filter((path) => /^(verilog|testbench)\/.*\.(v|cpp)$/.test(path)),
+    ).toEqual([]);
     const failed = await run('build', 'ring.yaml', '-o', 'out', '--set', 'clock=1 MHz', '--json');
     expect([failed.exitCode, JSON.parse(failed.stdout).errors[0].code]).toEqual([1, 'limit/port-bandwidth']);
   });

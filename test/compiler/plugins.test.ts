@@ -39,7 +39,7 @@ describe('the order of passes', () => {
 
   it('settles again whatever rests on an undone fact', async () => {
     expect(await orderWith(pass('late', 'analysis', { invalidates: ['links'] }))).toMatch(
-      /late links placement .*hardware .*analysis report$/,
+      /late links placement .*hardware .*analysis tlm anynet report$/,
     );
   });
 
