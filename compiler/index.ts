@@ -70,6 +70,7 @@ export { renderTemplate } from './render/templates.js';
 // Hardware and output
 export * as rtl from './rtl/index.js';
 export { NameScope } from './rtl/names.js';
+export { benchOf } from './scenarios/bench.js';
 export { renderTestbenches } from './scenarios/testbenches.js';
 export { type Annealable, anneal, typicalRise } from './search/anneal.js';
 export { Random } from './search/random.js';

@@ -1,6 +1,7 @@
 import { combinedLoad, trafficByPort } from '../design/traffic.js';
 import type { Design, Flow } from '../design/types.js';
 import { NocsmithError } from '../diagnostics/problem.js';
+import { benchOf } from '../scenarios/bench.js';
 import type { Random } from '../search/random.js';
 import { lookUp, maxOf, offsetsOf, range } from '../support/collections.js';
 
@@ -91,7 +92,7 @@ export function burstsAt(design: Design, running: Set<Flow>, timesOf: (flow: Flo
         release,
       })),
     );
-  const senders = trafficByPort(design).filter(({ sent }) => sent.length > 0);
+  const { senders } = benchOf(design);
   return scheduleOf(senders, ({ sent }) =>
     sent
       .filter((flow) => running.has(flow))
@@ -135,7 +136,7 @@ export function syntheticTraffic(
   { pattern, load, packetBeats, cycles, random }: SyntheticOptions,
 ): Schedule {
   const indexOf = new Map(design.flows.map((flow, index) => [flow, index]));
-  const senders = trafficByPort(design).filter(({ sent }) => sent.length > 0);
+  const { senders } = benchOf(design);
   const choosers = senders.map(({ core, sent }) =>
     chooserFor(design, pattern, design.cores.indexOf(core), sent, random),
   );

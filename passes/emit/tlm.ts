@@ -1,4 +1,5 @@
 import {
+  benchOf,
   byName,
   ChannelMap,
   type Design,
@@ -8,7 +9,6 @@ import {
   lookUp,
   pathsOf,
   renderTemplate,
-  trafficByPort,
 } from '../../compiler/index.js';
 
 interface End {
@@ -21,9 +21,7 @@ interface End {
 /** The transaction-level model, a testbench for it, and their Makefile. */
 export function tlmFiles(design: Design): Map<string, string> {
   if (design.flows.length === 0) return new Map();
-  const ports = trafficByPort(design);
-  const senders = ports.filter(({ sent }) => sent.length > 0);
-  const receivers = ports.filter(({ received }) => received.length > 0);
+  const { senders, receivers } = benchOf(design);
   const endsOf = new Map<Flow, End[]>();
   for (const [receiver, { core, port, received }] of receivers.entries()) {
     for (const { flow, tid } of received)
