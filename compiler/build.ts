@@ -153,6 +153,7 @@ export class Build {
       target: { name: target.name, isFpga: target.isFpga ?? false, files: targetFiles },
       wear: hooks.wear.call(powerLawWear(spec.stack.wear)),
       objectives: registry.objectives,
+      routerExtensions: registry.routerExtensions,
       effort,
       hdl,
       warn,

@@ -1,6 +1,7 @@
 // The public API. The built-in passes and targets use nothing else, so a plugin can do whatever they can.
 // Only what comes from stable.ts is promised to stay; the rest is experimental.
 
+export { asBuilt } from './design/as-built.js';
 export { clockFigure, clocksOf, missedLimits } from './design/budget.js';
 export { turnsFrom } from './design/channels.js';
 export { type CheckedLink, type Controls, controlsOf } from './design/controls.js';
@@ -54,15 +55,24 @@ export { heatOf } from './models/thermal/design-heat.js';
 export { HeatField } from './models/thermal/field.js';
 export { refuseUnsound } from './pipeline/guards.js';
 export type { TopologyChoice } from './pipeline/plugin.js';
-export { renderCircuit, renderModule } from './render/circuit.js';
+export { renderCircuit, renderModule, renderModules } from './render/circuit.js';
 export { renderPlot } from './render/plot.js';
 export { renderTemplate } from './render/templates.js';
 export { NameScope } from './rtl/names.js';
+export type {
+  Arrival,
+  Departure,
+  NetworkAdditions,
+  QueueSite,
+  RouterExtension,
+  SwitchSite,
+} from './rtl/router-extension.js';
 export { benchOf } from './scenarios/bench.js';
 export * as localParts from './scenarios/local/index.js';
 export * as memoryUnits from './scenarios/memory/index.js';
 export { designOfPart, type Part } from './scenarios/part.js';
 export { renderTestbenches } from './scenarios/testbenches.js';
+export { renderVectorDrivers, type VectorPart } from './scenarios/vector-bench.js';
 export { type Annealable, anneal, typicalRise } from './search/anneal.js';
 export { type FrontStanding, standingOf } from './search/compare-fronts.js';
 export { evolve, type Species } from './search/genetic.js';

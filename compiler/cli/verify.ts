@@ -36,7 +36,7 @@ export async function verify(folder: string, flags: VerifyFlags): Promise<void> 
   printResult(
     flags,
     { ok, verdicts },
-    verdicts.flatMap((verdict) => [lineOf(verdict), ...memoryLinesOf(verdict)]),
+    verdicts.flatMap((verdict) => [lineOf(verdict), ...memoryLinesOf(verdict), ...serviceLinesOf(verdict)]),
   );
   if (!ok) process.exitCode = EXIT_STATUS.unmet;
 }
@@ -60,6 +60,10 @@ function memoryLinesOf({ passed, memories = [] }: Verdict): string[] {
     ];
     return `  memory of ${name}: passed (${facts.flat().join('; ')})`;
   });
+}
+
+function serviceLinesOf({ passed, services = [] }: Verdict): string[] {
+  return (passed ? services : []).map(({ name, scenarios }) => `  ${name}: passed (${extentOf(scenarios)})`);
 }
 
 function extentOf(scenarios: Verdict['scenarios']): string {

@@ -1,4 +1,5 @@
 import { byName, entryOf, groupBy, lookUp, maxOf, range, sumOf } from '../support/collections.js';
+import { channelCountOf } from './as-built.js';
 import { addressesOf, type Labels, labelFlows } from './labels.js';
 import { combinedLoad } from './traffic.js';
 import type { Design, Flow, Link } from './types.js';
@@ -18,6 +19,8 @@ export interface Channel {
 
 /** A routed design seen from its links: what hardware, cost and simulation all start from. */
 export class ChannelMap {
+  /** @experimental */
+  readonly sideBits: number;
   private readonly byLink = new Map<string, Channel[]>();
   private readonly entering = new Map<string, Link[]>();
   private readonly leaving = new Map<string, Link[]>();
@@ -28,6 +31,7 @@ export class ChannelMap {
 
   constructor(design: Design) {
     this.cores = design.cores;
+    this.sideBits = design.sideBits ?? 0;
     this.dataBits = design.dataBits;
     for (const { name } of [...design.cores, ...design.routers]) {
       this.entering.set(name, []);
@@ -36,7 +40,7 @@ export class ChannelMap {
     for (const link of design.links) {
       this.byLink.set(
         link.name,
-        range(link.vcs + (link.spareVcs ?? 0)).map((vc) => emptyChannel(link, vc)),
+        range(channelCountOf(link)).map((vc) => emptyChannel(link, vc)),
       );
     }
     for (const flow of design.flows) this.addFlow(flow);

@@ -1,7 +1,8 @@
 import { bitsFor } from '../rtl/expr.js';
 import { NameScope } from '../rtl/names.js';
+import { asBuilt } from './as-built.js';
 import { ChannelMap } from './channels.js';
-import { routeSetsOf, withStandbyFlows } from './standby.js';
+import { routeSetsOf } from './standby.js';
 import type { Design, Link } from './types.js';
 import { type Bundle, bundleOf, duplicatedVias } from './vias.js';
 
@@ -53,7 +54,7 @@ export function controlsOf(design: Design): Controls {
 }
 
 function describeLinks(design: Design, checked: Link[]): CheckedLink[] {
-  const map = new ChannelMap(withStandbyFlows(design));
+  const map = new ChannelMap(asBuilt(design));
   const shares = new Map(
     design.links.map(({ spareFor, spareShare }) => [spareShare && spareFor, spareShare]),
   );

@@ -22,7 +22,7 @@ export function designUnder(design: Design, { routes }: RouteSet): Design {
 }
 
 /**
- * The design as hardware sees it. Each other route of a flow is one more flow, with no bandwidth, so that routers carry
+ * Each other route of a flow is one more flow, with no bandwidth, so that routers carry
  * it by its label like any other, and only the sending port needs to know which set is in force.
  */
 export function withStandbyFlows(design: Design): Design {

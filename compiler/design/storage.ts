@@ -106,6 +106,7 @@ const link = z.looseObject({
   spareFor: z.string().optional(),
   spareShare: z.number().optional(),
   spareVcs: count.optional(),
+  services: z.array(z.looseObject({ name: z.string(), bits: count })).optional(),
   isChecked: z.boolean().optional(),
   cost,
   lengthUm: z.number().optional(),
@@ -160,6 +161,7 @@ const design: z.ZodType<Design> = z.looseObject({
   clockHz: z.number(),
   clocks: z.array(z.looseObject({ name: z.string(), hz: z.number(), stem: z.string() })).optional(),
   dataBits: count,
+  sideBits: count.optional(),
   reset: z.looseObject({ port: z.string(), activeLow: z.boolean(), synchronous: z.boolean() }),
   layers: count,
   limits: z.looseObject({

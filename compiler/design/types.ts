@@ -96,6 +96,8 @@ export interface Link {
   spareShare?: number;
   /** Further virtual channels, numbered after `vcs`, that only route sets use. */
   spareVcs?: number;
+  /** Between routers: further virtual channels, one for each service's words. @experimental */
+  services?: { name: string; bits: number }[];
   /** Whether it crosses between dies with an error-detecting code. */
   isChecked?: boolean;
   /** All estimated by analysis. */
@@ -154,6 +156,8 @@ export interface Flow {
   maxPacketBeats?: number;
   /** Only in what `withStandbyFlows` returns: the route sets, from 1, in which this copy stands in for a flow. @experimental */
   inRouteSets?: number[];
+  /** Only in what `asBuilt` returns: the service whose words this flow stands for, on one link. @experimental */
+  service?: string;
 }
 
 /** The routes that take over after a failure. The top's `route_set` input counts them from 1. */
@@ -207,6 +211,8 @@ export interface Design {
   clocks?: Clock[];
   /** The width of one lane of a link: that of the cores' ports, or with named ports that of the widest flit. */
   dataBits: number;
+  /** The bits that travel beside every beat for a router extension. @experimental */
+  sideBits?: number;
   reset: { port: string; activeLow: boolean; synchronous: boolean };
   layers: number;
   limits: {

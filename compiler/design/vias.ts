@@ -3,7 +3,7 @@ import type { ChannelMap } from './channels.js';
 import type { Link } from './types.js';
 
 /**
- * The vias of a checked link, numbered. First come each lane's data, `last`, label and parity, and then each channel's
+ * The vias of a checked link, numbered. First come each lane's data, `last`, label, side band and parity, and then each channel's
  * `valid` and their parity. The `backward` ones follow: each channel's `ready`, and their parity.
  */
 export interface Bundle {
@@ -20,7 +20,7 @@ export function bundleOf(map: ChannelMap, link: Link): Bundle {
   for (const lane of map.lanesOf(link)) {
     const laneBits = map.dataBitsOf(...lane);
     data.push(...range(laneBits).map((bit) => next + bit));
-    next += laneBits + 1 + maxOf(lane, (channel) => map.labelsOf(channel).bits) + 1;
+    next += laneBits + 1 + maxOf(lane, (channel) => map.labelsOf(channel).bits) + map.sideBits + 1;
   }
   return { forward: next + channels.length + 1, backward: channels.length + 1, data };
 }

@@ -40,7 +40,7 @@ export async function implementMemories(
   runTools: RunTools,
 ): Promise<{ memories: MemoryImplementation[]; problems: Problem[]; files: Outcome['files'] }> {
   const outcomes: Outcome[] = [];
-  for (const part of partsOf(network.design))
+  for (const part of partsOf(network.design).filter(({ isBench }) => !isBench))
     outcomes.push(await implementPart(part, network, settings, runTools));
   return {
     memories: outcomes.map(({ memory }) => memory),

@@ -1,6 +1,6 @@
+import { asBuilt, channelCountOf } from '../design/as-built.js';
 import { type Channel, ChannelMap, turnsFrom } from '../design/channels.js';
 import { centreOf, manhattan } from '../design/geometry.js';
-import { withStandbyFlows } from '../design/standby.js';
 import { combinedLoad } from '../design/traffic.js';
 import type { Block, Design, Flow, Link, Point, Router, ViaArray } from '../design/types.js';
 import { bundleOf, duplicatedVias } from '../design/vias.js';
@@ -18,7 +18,7 @@ export class DesignShapes {
   constructor(design: Design) {
     this.design = design;
     this.hasFlits = design.flows[0]?.flitBits !== undefined;
-    this.channels = new ChannelMap(withStandbyFlows(design));
+    this.channels = new ChannelMap(asBuilt(design));
     this.nodes = byName<Block>([...design.cores, ...design.routers]);
     this.vias = groupBy(design.viaArrays, ({ link }) => link);
   }
@@ -96,7 +96,9 @@ export class DesignShapes {
       (channel) => this.channels.labelsOf(channel).bits,
     );
     return (
-      this.dataWiresOf(link) + this.lanesOf(link) * (1 + labelBits) + 2 * (link.vcs + (link.spareVcs ?? 0))
+      this.dataWiresOf(link) +
+      this.lanesOf(link) * (1 + labelBits + this.channels.sideBits) +
+      2 * channelCountOf(link)
     );
   }
 

@@ -9,6 +9,7 @@ import type { WearLaw } from '../models/wear.js';
 import type { Circuit } from '../rtl/circuit.js';
 import type { Module } from '../rtl/module.js';
 import type { ModuleRole } from '../rtl/replaceable.js';
+import type { RouterExtension } from '../rtl/router-extension.js';
 import type { Random } from '../search/random.js';
 import type { Task } from '../search/workers.js';
 import type { Spec } from '../spec/schema.js';
@@ -62,6 +63,8 @@ export interface PassContext {
   readonly wear: WearLaw;
   /** Those that plugins add. `spec.objective` has a weight for each. */
   readonly objectives: readonly Objective[];
+  /** @experimental */
+  readonly routerExtensions: readonly RouterExtension[];
   readonly effort: Effort;
   readonly hdl: readonly Hdl[];
   /** Seeded by the build's seed and this pass's name, so that other passes do not disturb it. */
@@ -133,6 +136,8 @@ export interface Hooks {
   importers: SyncWaterfallHook<[Importer[]]>;
   /** Likewise. @experimental */
   memoryComponents: SyncWaterfallHook<[MemoryComponent[]]>;
+  /** Likewise. @experimental */
+  routerExtensions: SyncWaterfallHook<[RouterExtension[]]>;
   /** Threads the cost model, which starts as the target's. */
   costModel: SyncWaterfallHook<[CostModel, { spec: Spec; clockHz: number }]>;
   /** Threads each distinct FIFO and arbiter, which starts as the standard one. Another must have the same ports. */
@@ -156,6 +161,8 @@ export interface Plugin {
   importers?: Importer[];
   /** Kinds of component for memory subsystems. @experimental */
   memoryComponents?: MemoryComponent[];
+  /** Logic to add to the routers. @experimental */
+  routerExtensions?: RouterExtension[];
   /** Further keys that a spec may have. `withSpecKeys` gives their values their types. */
   specKeys?: SpecKeys;
   /** Further output files, by path in the output folder. */

@@ -2,6 +2,7 @@ import { AsyncSeriesHook, SyncWaterfallHook } from 'tapable';
 import { NocsmithError } from '../diagnostics/problem.js';
 import type { KnownComponents } from '../memory/plugin-components.js';
 import { checkOverrides, type TemplateOverride } from '../render/templates.js';
+import type { RouterExtension } from '../rtl/router-extension.js';
 import { type AddedKey, KEY_PLACES } from '../spec/added-keys.js';
 import { BUILT_IN_OBJECTIVES, specSchema } from '../spec/schema.js';
 import type { SpecScope } from '../spec/scope.js';
@@ -25,6 +26,7 @@ export class Registry {
     targets: new SyncWaterfallHook(['targets']),
     objectives: new SyncWaterfallHook(['objectives']),
     memoryComponents: new SyncWaterfallHook(['memoryComponents']),
+    routerExtensions: new SyncWaterfallHook(['routerExtensions']),
     importers: new SyncWaterfallHook(['importers']),
     costModel: new SyncWaterfallHook(['model', 'build']),
     module: new SyncWaterfallHook(['module', 'role', 'circuit']),
@@ -39,6 +41,7 @@ export class Registry {
   readonly objectives: Objective[];
   readonly memoryComponents: KnownComponents;
   readonly importers: Map<string, Importer>;
+  readonly routerExtensions: RouterExtension[];
   readonly specKeys: AddedKey[] = [];
   readonly templates: TemplateOverride[] = [];
   /** Those whose taps of `module` have run, and so have a hand in the RTL. */
@@ -64,6 +67,9 @@ export class Registry {
     this.memoryComponents = new Map(
       Array.from(components, ([name, definition]) => [name, { definition, owner: this.ownerOf(definition) }]),
     );
+    this.routerExtensions = [
+      ...this.indexed(this.hooks.routerExtensions.call([]), 'router extension').values(),
+    ];
     this.objectives = this.checkedObjectives();
     checkOverrides(this.templates);
     // Making the schema refuses a key that is taken.

@@ -14,6 +14,7 @@ export const LISTS = [
   'objectives',
   'importers',
   'memoryComponents',
+  'routerExtensions',
 ] as const;
 export type ListName = (typeof LISTS)[number];
 
@@ -75,6 +76,7 @@ const SHAPES: Record<ListName | 'plugin' | 'costModel', z.ZodType> = {
     simulate: callable,
     build: callable,
   }),
+  routerExtensions: z.strictObject({ ...described, start: callable }),
   costModel: z.object({
     router: callable,
     link: callable,

@@ -1,4 +1,4 @@
-export { Circuit, type ClockDomain, type Handshake } from './circuit.js';
+export { Circuit, type ClockDomain, type Handshake, modulesUnder } from './circuit.js';
 export { clockOfPort } from './crossings.js';
 export { signalsOf } from './dataflow.js';
 export {

@@ -6,6 +6,10 @@ export interface Part {
   name: string;
   folder: string;
   top: string;
+  /** The folders whose RTL it is built around, in compile order; the network's is ''. */
+  uses?: string[];
+  /** Its RTL only tests what it uses, so it is never implemented. */
+  isBench?: boolean;
   /** The RAM blocks that it was priced at, if it was priced in blocks. */
   brams?: number;
   /** Its drivers, in its `testbench` folder. */

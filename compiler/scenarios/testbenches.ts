@@ -1,4 +1,6 @@
 import { type ControlPort, type Controls, controlsOf } from '../design/controls.js';
+import { streamInterface } from '../design/pins.js';
+import type { StreamPort } from '../design/port-types.js';
 import { trafficByPort } from '../design/traffic.js';
 import type { Design } from '../design/types.js';
 import type { Hdl } from '../pipeline/plugin.js';
@@ -7,7 +9,7 @@ import { commentLines } from '../render/module-view.js';
 import { renderTemplate } from '../render/templates.js';
 import type { Circuit } from '../rtl/circuit.js';
 import { lookUp, maxOf, offsetsOf, sumOf } from '../support/collections.js';
-import { benchOf } from './bench.js';
+import { benchOf, furtherPinsOf } from './bench.js';
 import { FAULT_PORT, faultsOf } from './faults.js';
 import { ScenarioPlanner } from './plan.js';
 import { sabotagedModules } from './saboteurs.js';
@@ -66,9 +68,9 @@ export function renderTestbenches(
   circuit: Circuit,
   hdl: readonly Hdl[],
 ): Map<string, string> {
-  if (needsSystemBench(design)) return renderSystemSuite(design, hdl);
+  if (needsSystemBench(design)) return renderSystemSuite(design, circuit, hdl);
   const controls = controlsOf(design);
-  const files = renderSuite(design, hdl, 'plain', controls);
+  const files = renderSuite(design, circuit, hdl, 'plain', controls);
   const faults = faultsOf(design, controls);
   if (faults.length === 0) return files;
   const modules = sabotagedModules(circuit, faults);
@@ -76,7 +78,7 @@ export function renderTestbenches(
   const inputs = [...controls.inputs, { name: FAULT_PORT, width: faults.length, isVector: true }];
   return new Map([
     ...files,
-    ...renderSuite(design, hdl, 'faults', { ...controls, inputs }),
+    ...renderSuite(design, circuit, hdl, 'faults', { ...controls, inputs }),
     ...sabotaged.map(([path, text]): [string, string] => [`${SUITES.faults}/${path}`, text]),
   ]);
 }
@@ -93,13 +95,18 @@ function renderMakefile(design: Design, hdl: readonly Hdl[], suite: Suite): stri
   });
 }
 
-function renderSystemSuite(design: Design, hdl: readonly Hdl[]): Map<string, string> {
+function renderSystemSuite(design: Design, circuit: Circuit, hdl: readonly Hdl[]): Map<string, string> {
   const files = [
     [SCENARIO_FILE, renderScenarios(design, design.build.seed)],
     ['Makefile', renderMakefile(design, hdl, 'plain')],
-    ...renderSystemDrivers(design, hdl),
+    ...renderSystemDrivers(design, circuit, hdl),
   ];
   return new Map(files.map(([name, text]) => [`${SUITES.plain}/${name}`, text]));
+}
+
+function streamPinNames(port: StreamPort, sends: boolean): string[] {
+  const { prefix, pins } = streamInterface(port, sends);
+  return pins.map(({ name }) => `${prefix}_${name}`);
 }
 
 /** Lays ports end to end. */
@@ -110,13 +117,20 @@ function inARow(ports: ControlPort[]): object[] {
 
 function renderSuite(
   design: Design,
+  circuit: Circuit,
   hdl: readonly Hdl[],
   suite: Suite,
   { inputs, outputs }: Controls,
 ): Map<string, string> {
   const { senders, receivers } = benchOf(design);
   const ports = trafficByPort(design).map(({ port }) => port);
+  const served = [
+    ...[...inputs, ...outputs].map(({ name }) => name),
+    ...senders.flatMap(({ port }) => [`tdest_error_${port.name}`, ...streamPinNames(port, true)]),
+    ...receivers.flatMap(({ port }) => streamPinNames(port, false)),
+  ];
   const values = {
+    furtherPins: furtherPinsOf(circuit, served),
     top: design.top,
     reset: design.reset,
     clockHz: design.clockHz,

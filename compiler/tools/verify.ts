@@ -40,6 +40,10 @@ export interface Verdict {
   measured?: Record<string, number>;
   /** The scenarios that each memory subsystem and local memory passed. Only where there are some. */
   memories?: { name: string; scenarios: Verdict['scenarios'] }[];
+  /** Likewise for the services of the network, such as its barriers. */
+  services?: Verdict['memories'];
+  /** The values that a testbench was asked to print, in order. @experimental */
+  seen?: { scenario: string; pin: string; cycle: number; value: bigint }[];
   /** What the linter had to say. */
   warnings: string[];
   problem?: Problem;
@@ -120,7 +124,7 @@ function stage(
 ): Command[] {
   const { hdl, testbench, commands } = SIMULATORS[name];
   const copy = (from: string, to: string): void => copyInto(join(folder, from), join(scratch, to));
-  const sources = copySources(join(folder, hdl), scratch);
+  const sources = copySources([join(folder, hdl)], scratch);
   const sabotaged =
     suite === 'faults' ? sourcesIn(SourceText.read(join(folder, SUITES.faults, hdl, 'files.f'))) : [];
   for (const source of sabotaged) copy(join(SUITES.faults, hdl, source), source);
@@ -142,7 +146,10 @@ export function verifyMemory(
   const name = `${simulator}-memory-${basename(part.folder)}`;
   return inScratchFolder(async (scratch) => {
     const cwd = join(scratch, name);
-    const sources = copySources(join(folder, part.folder, hdl), cwd);
+    const sources = copySources(
+      [...(part.uses ?? []), part.folder].map((own) => join(folder, own, hdl)),
+      cwd,
+    );
     const bench = part.benchFiles(hdl);
     for (const file of [...bench, SCENARIO_FILE])
       copyInto(join(folder, part.folder, SUITES.plain, file), join(cwd, file));
@@ -170,12 +177,14 @@ async function withMemories(
       network.simulator,
       options,
     );
+    const list = part.isBench ? 'services' : 'memories';
+    const subject = part.isBench ? part.name : `memory of ${part.name}`;
     verdict = {
       ...verdict,
       passed,
-      memories: [...(verdict.memories ?? []), { name: part.name, scenarios }],
+      [list]: [...(verdict[list] ?? []), { name: part.name, scenarios }],
       warnings: [...verdict.warnings, ...warnings],
-      problem: problem && { ...problem, message: `memory of ${part.name}: ${problem.message}` },
+      problem: problem && { ...problem, message: `${subject}: ${problem.message}` },
     };
   }
   return verdict;
@@ -190,11 +199,16 @@ function copyInto(from: string, to: string): void {
   }
 }
 
-/** Copies `files.f` and what it lists, and returns the list. */
-function copySources(from: string, to: string): string[] {
-  const sources = sourcesIn(SourceText.read(join(from, 'files.f')));
-  for (const source of [...sources, 'files.f']) copyInto(join(from, source), join(to, source));
-  return sources;
+/** Copies what each folder's `files.f` lists, and writes and returns one list of it all. */
+function copySources(folders: string[], to: string): string[] {
+  const all = folders.flatMap((from) => {
+    const sources = sourcesIn(SourceText.read(join(from, 'files.f')));
+    for (const source of sources) copyInto(join(from, source), join(to, source));
+    return sources;
+  });
+  mkdirSync(to, { recursive: true });
+  writeFileSync(join(to, 'files.f'), all.map((source) => `${source}\n`).join(''));
+  return all;
 }
 
 function sourcesIn(list: SourceText): string[] {
@@ -232,6 +246,16 @@ async function simulate(
     const shares = [...result.output.matchAll(/^measured (\S+): ([\d.]+)$/gm)];
     if (shares.length > 0)
       verdict.measured = Object.fromEntries(shares.map(([, name, share]) => [name, Number(share)]));
+    const seen = Array.from(
+      result.output.matchAll(/^seen (\S+)\/(\w+) (\d+) ([\da-f]+)$/gim),
+      ([, scenario, pin, cycle, hex]) => ({
+        scenario,
+        pin,
+        cycle: Number(cycle),
+        value: BigInt(`0x${hex}`),
+      }),
+    );
+    if (seen.length > 0) verdict.seen = seen;
     // A testbench that exits 0 without saying so has not passed.
     const isUnproven = command === commands.at(-1) && !/^PASS \d+ scenarios$/m.test(result.output);
     if (!result.succeeded || isUnproven)

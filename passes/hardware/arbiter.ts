@@ -19,19 +19,39 @@ export function packetArbiter(circuit: rtl.Circuit, weights: number[], hasUrgent
         `Round-robin arbiter for ${count} inputs that holds its grant for a whole packet.`,
         'It locks as soon as it grants, so a beat that is offered never changes before it is taken.',
       );
-      const request = module.input('request_i', count);
-      const done = module.input('done_i');
-      const grant = module.output('grant_o', count);
-      const locked = module.register('locked_q');
-      const decides = module.define('decides', and(not(locked), any(request)));
-      const { winner, owner } =
+      holdForPacket(module, count, (request, decides) =>
         hasUrgent || isWeighted
           ? byWeight(module, request, decides, weights, hasUrgent)
-          : inPlainRotation(module, request, decides);
-      module.select(grant, [{ when: locked, value: and(owner, request) }], winner);
-      module.update(locked, and(or(locked, any(request)), not(done)), { reset: 0 });
+          : inPlainRotation(module, request, decides),
+      );
     },
   );
+}
+
+/** As `packetArbiter`, but only the requests that `best_i` marks take turns. It must mark one whenever there is one. */
+export function rankedArbiter(circuit: rtl.Circuit, count: number): rtl.Module {
+  return circuit.shared(`ranked_arbiter_${count}`, (module) => {
+    module.comment.push(
+      `Arbiter for ${count} inputs that holds its grant for a whole packet. The requests of best_i take turns.`,
+    );
+    holdForPacket(module, count, (_, decides) =>
+      inPlainRotation(module, module.input('best_i', count), decides),
+    );
+  });
+}
+
+function holdForPacket(
+  module: rtl.Module,
+  count: number,
+  choose: (request: rtl.Signal, decides: rtl.Expr) => Choice,
+): void {
+  const request = module.input('request_i', count);
+  const done = module.input('done_i');
+  const grant = module.output('grant_o', count);
+  const locked = module.register('locked_q');
+  const { winner, owner } = choose(request, module.define('decides', and(not(locked), any(request))));
+  module.select(grant, [{ when: locked, value: and(owner, request) }], winner);
+  module.update(locked, and(or(locked, any(request)), not(done)), { reset: 0 });
 }
 
 /** Grants one of `count` requests in rotation. A winner goes on while it asks, until `done_i` or its streak ends. */

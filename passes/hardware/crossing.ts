@@ -1,5 +1,5 @@
 import { type CheckedLink, range, rtl, wording } from '../../compiler/index.js';
-import { LinkWires } from './link-wires.js';
+import { fieldsOf, LinkWires } from './link-wires.js';
 import type { Network } from './switch.js';
 
 const { and, bit, concat, gate, not, or, parity, slice } = rtl;
@@ -57,13 +57,10 @@ export class Crossing {
   addSender(outside: LinkWires): void {
     this.addEnd('sender', outside, this.errors[0], (module, wires, select) => {
       const valids = concat(...wires.channels.map((channel) => wires.handshakeOf(channel).valid).reverse());
-      const beats = wires.lanes.map(({ suffix, channels, beat: { data, last, label } }) => {
+      const beats = wires.lanes.map(({ suffix, channels, beat }) => {
         module.section('An idle lane is held at zero, so that its vias rest.');
         const isBusy = or(...channels.map((channel) => wires.handshakeOf(channel).valid));
-        const word = module.define(
-          `beat${suffix}`,
-          gate(concat(...(label ? [label] : []), last, data), isBusy),
-        );
+        const word = module.define(`beat${suffix}`, gate(concat(...fieldsOf(beat).reverse()), isBusy));
         return concat(parity(word), word);
       });
       this.drive(
@@ -95,8 +92,7 @@ export class Crossing {
         low += PARITY_BITS;
         return parity(slice(arrived, start, low - start));
       };
-      for (const { data, last, label } of wires.lanes.map(({ beat }) => beat))
-        faults.push(unpack([data, last, ...(label ? [label] : [])]));
+      for (const { beat } of wires.lanes) faults.push(unpack(fieldsOf(beat)));
       return or(...faults, not(unpack(wires.channels.map((channel) => wires.handshakeOf(channel).valid))));
     });
   }

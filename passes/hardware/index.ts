@@ -33,7 +33,13 @@ export const hardwarePlugin = definePlugin({
       stage: 'hardware',
       needs: ['routing', 'links', 'pipelining', 'closure', 'storage'],
       provides: ['hardware'],
-      run: (context) => new TopBuilder(context.design, context.circuit, storageChooser(context)).build(),
+      run: (context) =>
+        new TopBuilder(
+          context.design,
+          context.circuit,
+          storageChooser(context),
+          context.routerExtensions,
+        ).build(),
     },
     // These two belong to `emit`, so that plugins' hardware passes come first and see one flat top.
     {

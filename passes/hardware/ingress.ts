@@ -21,6 +21,7 @@ export interface SendingPort<Input = rtl.Expr> {
   tlast: Input;
   tdest: Input;
   error?: rtl.Signal;
+  side?: Input;
 }
 
 type InnerPort = SendingPort<rtl.Signal>;
@@ -58,6 +59,7 @@ export function addIngress(network: Network, name: string, { port, outputs, rout
     tlast: module.input('tlast_i'),
     tdest: module.input('tdest_i', port.tdest.width),
     error: port.error && module.output('error_o'),
+    side: port.side && module.input('side_i', port.side.width),
   };
   const links = outputs.map(
     ({ link, channels }, index) =>
@@ -158,6 +160,7 @@ function sendOn(
     const [{ beat }] = lanes;
     module.assign(beat.data, port.tdata);
     module.assign(beat.last, port.tlast);
+    if (beat.side) module.assign(beat.side, port.side ?? rtl.constant(0, beat.side.width));
     if (!beat.label) continue;
     const own = [...ways].filter(([, { channel }]) => channel.link === link);
     const labels = new Map(own.map(([value, { channel, flow }]) => [value, map.labelOf(channel, flow)]));

@@ -1,8 +1,16 @@
-import { type Channel, type ChannelMap, type Flow, lookUp, rtl } from '../../compiler/index.js';
+import {
+  type Channel,
+  type ChannelMap,
+  type Flow,
+  lookUp,
+  type QueueSite,
+  rtl,
+} from '../../compiler/index.js';
 import type { RouterClaims } from './claims.js';
 import { decode } from './decode.js';
 import { fifo, MOST_SHALLOW_DEPTH } from './fifo.js';
 import type { Beat, Handshake } from './link-wires.js';
+import type { Source } from './output-lane.js';
 import type { Network } from './switch.js';
 
 const { and, any, bit, concat, equal, gate, not, or, slice } = rtl;
@@ -21,8 +29,9 @@ export interface QueuePlan {
 }
 
 /** The buffer of one input channel of a switch, and the decoding of where the beat at its head wants to go. */
-export class InputQueue {
+export class InputQueue implements Source {
   readonly name: string;
+  readonly site: QueueSite;
   readonly targets: Channel[];
   private readonly module: rtl.Module;
   private readonly map: ChannelMap;
@@ -49,7 +58,8 @@ export class InputQueue {
     const dataBits = this.map.dataBitsOf(channel);
     const isTagged =
       depth <= MOST_SHALLOW_DEPTH && this.targets.length > 1 && this.targets.length <= MOST_TAGGED_TARGETS;
-    const bits = arriving.label && (!isTagged || this.readsLabel()) ? this.map.labelsOf(channel).bits : 0;
+    const keepsLabel = !isTagged || this.readsLabel() || network.additions.some((own) => own.readsLabels);
+    const bits = arriving.label && keepsLabel ? this.map.labelsOf(channel).bits : 0;
     const label = arriving.label && bits > 0 ? [slice(arriving.label, 0, bits)] : [];
     const word = module.define(
       `${name}_word`,
@@ -75,6 +85,9 @@ export class InputQueue {
       label:
         label.length > 0 ? module.define(`${name}_head_label`, slice(head, dataBits + 1, bits)) : undefined,
     };
+    const pushes = and(arriving.valid, arriving.ready);
+    const arrivingSide = arriving.side;
+    this.site = { name, channel, depth, pushes, pops: this.pop, arrivingSide, label: this.head.label };
     if (!isTagged) module.assign(this.wants, gate(this.routeOf(this.head.label), this.valid));
     if ([...next.values()].some(({ length }) => length > 1))
       this.sent = module.register(`${name}_sent_q`, this.targets.length);
@@ -82,6 +95,10 @@ export class InputQueue {
 
   get channel(): Channel {
     return this.plan.channel;
+  }
+
+  get rank(): rtl.Signal | undefined {
+    return this.site.rank;
   }
 
   /** Whether the head beat is of a flow with high priority. */
@@ -93,7 +110,8 @@ export class InputQueue {
 
   requestFor(target: Channel, outputName: string): rtl.Expr {
     const index = this.targets.indexOf(target);
-    const wants = and(bit(this.wants, index), this.sent ? not(bit(this.sent, index)) : rtl.HIGH);
+    const isUnsent = this.sent ? not(bit(this.sent, index)) : rtl.HIGH;
+    const wants = and(bit(this.wants, index), isUnsent, this.site.mayLeave ?? rtl.HIGH);
     const claimants = this.claimantsOf(target);
     if (claimants.length === 0 || !this.plan.claims) return wants;
     const holding = this.module.register(`${this.name}_holds_${outputName}_q`);
@@ -112,7 +130,8 @@ export class InputQueue {
     const dataBits = Math.min(shape.data.width, this.map.dataBitsOf(channel));
     const data = rtl.extend(slice(word, 0, dataBits), shape.data.width);
     const width = shape.label?.width ?? 0;
-    if (width === 0) return { data, last };
+    const side = shape.side && (this.site.side ?? rtl.constant(0, shape.side.width));
+    if (width === 0) return { data, last, side };
     const flows = channel.flows.filter((flow) => lookUp(next, flow).includes(target));
     const labels = new Map(
       flows.map((flow) => [this.map.labelOf(channel, flow), this.map.labelOf(target, flow)]),
@@ -120,6 +139,7 @@ export class InputQueue {
     return {
       data,
       last,
+      side,
       label: decode(this.module, `${this.name}_label_for_${outputName}`, label, labels, width),
     };
   }

@@ -14,6 +14,13 @@ export interface Beat<Value extends rtl.Expr = rtl.Expr> {
   data: Value;
   last: Value;
   label?: Value;
+  /** What a router extension has travel with it. */
+  side?: Value;
+}
+
+/** The fields that a beat has, the lowest first. */
+export function fieldsOf<Value extends rtl.Expr>({ data, last, label, side }: Beat<Value>): Value[] {
+  return [data, last, label, side].flatMap((field) => field ?? []);
 }
 
 export type Handshake = rtl.Handshake;
@@ -57,11 +64,9 @@ export class LinkWires {
       const bits = maxOf(channels, (channel) => map.labelsOf(channel).bits);
       const data = add(`${suffix}_data`, map.dataBitsOf(...channels), true);
       const last = add(`${suffix}_last`, 1, true);
-      this.lanes.push({
-        suffix,
-        channels,
-        beat: { data, last, label: bits > 0 ? add(`${suffix}_label`, bits, true) : undefined },
-      });
+      const label = bits > 0 ? add(`${suffix}_label`, bits, true) : undefined;
+      const side = map.sideBits > 0 ? add(`${suffix}_side`, map.sideBits, true) : undefined;
+      this.lanes.push({ suffix, channels, beat: { data, last, label, side } });
     }
   }
 
@@ -81,8 +86,12 @@ export class LinkWires {
     const handshakes = channels
       .map((channel) => this.handshakeOf(channel))
       .flatMap(({ valid, ready }) => [valid, ready]);
-    const signals = [...handshakes, beat.data, beat.last, ...(beat.label ? [beat.label] : [])];
+    const signals = [...handshakes, ...fieldsOf(beat)];
     return new LinkWires(this.link, this.map, () => signals.splice(0, 1)[0], channels);
+  }
+
+  beatOf(channel: Channel): Beat<rtl.Signal> {
+    return this.lanes.filter(({ channels }) => channels.includes(channel))[0].beat;
   }
 
   suffixOf(channel: Channel): string {

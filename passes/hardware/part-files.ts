@@ -3,11 +3,14 @@ import {
   failIfAny,
   type Part,
   type PassContext,
-  renderCircuit,
+  renderModules,
+  renderVectorDrivers,
   rtl,
   sumOf,
   timingConstraints,
+  type VectorPart,
 } from '../../compiler/index.js';
+import type { Wrapper } from './wrapper.js';
 
 // The files of a circuit beside the network, by path in its folder.
 
@@ -18,12 +21,21 @@ export function rtlAndBench(
   circuit: rtl.Circuit,
   bench: Map<string, string>,
   hdl: PassContext['hdl'],
+  modules = circuit.modules,
 ): Map<string, string> {
   failIfAny('internal', rtl.verifyCircuit(circuit));
   return new Map([
-    ...hdl.flatMap((language) => [...renderCircuit(circuit, language)]),
+    ...hdl.flatMap((language) => [...renderModules(circuit, modules, language)]),
     ...Array.from(bench, ([name, text]): [string, string] => [`testbench/${name}`, text]),
   ]);
+}
+
+/** Emits a part that is built around others' RTL: its own modules, and a testbench that plays its vectors. */
+export function emitWrapper({ design, hdl, files }: PassContext, part: VectorPart, circuit: Wrapper): void {
+  const bench = renderVectorDrivers(part, design.reset, hdl);
+  bench.set('scenarios.txt', part.scenarios(design.build.seed));
+  for (const [path, text] of rtlAndBench(circuit, bench, hdl, circuit.ownModules))
+    files.set(`${part.folder}/${path}`, text);
 }
 
 function plainRamBitsIn({ memories, statements }: rtl.Module): number {

@@ -1,14 +1,25 @@
-import { type Channel, type ChannelMap, type Flow, type Link, rtl } from '../../compiler/index.js';
+import {
+  type Channel,
+  type ChannelMap,
+  type Flow,
+  type Link,
+  type NetworkAdditions,
+  rtl,
+  type SwitchSite,
+} from '../../compiler/index.js';
 import { type ClaimWires, RouterClaims } from './claims.js';
 import { InputQueue } from './input-queue.js';
 import { LinkWires } from './link-wires.js';
 import { OutputBuilder } from './output-lane.js';
+import { arrivalOf, ServiceSource, serviceOf } from './service-ends.js';
 
 /** What every generator needs to know of the network. */
 export interface Network {
   circuit: rtl.Circuit;
   map: ChannelMap;
   claimWires: ClaimWires;
+  /** Of the router extensions that the design uses. */
+  additions: NetworkAdditions[];
 }
 
 interface SwitchPlan {
@@ -17,7 +28,8 @@ interface SwitchPlan {
   outputs: LinkWires[];
   bufferOf(link: Link): { depth: number; storage: rtl.Storage };
   nextOf(channel: Channel): ReadonlyMap<Flow, Channel[]>;
-  isRouter: boolean;
+  /** Absent for a stage. */
+  router?: string;
 }
 
 /** A wormhole router with only the buffers, turns and label bits that its flows use. */
@@ -41,7 +53,7 @@ export function addRouter(
     outputs,
     bufferOf: (link) => ({ depth: link.bufferBeats, storage: link.storage ?? { style: 'any' } }),
     nextOf: (channel) => channel.next,
-    isRouter: true,
+    router: name,
   };
   const connections = buildSwitch(network, module, plan);
   network.circuit.parts.set(
@@ -65,7 +77,6 @@ export function addStage(
   const connections = buildSwitch(network, module, {
     inputs: [input],
     outputs: [output],
-    isRouter: false,
     bufferOf: () => ({ depth: 2, storage: { style: 'registers' } }),
     nextOf: (channel) => new Map(channel.flows.map((flow) => [flow, [channel]])),
   });
@@ -73,7 +84,7 @@ export function addStage(
 }
 
 function buildSwitch(network: Network, module: rtl.Module, plan: SwitchPlan): Record<string, rtl.Expr> {
-  const { circuit, map, claimWires } = network;
+  const { map, claimWires } = network;
   const connections: Record<string, rtl.Expr> = {};
   const portsFor = (outside: LinkWires, name: string, enters: boolean): LinkWires => {
     const ports = new LinkWires(outside.link, map, LinkWires.ports(module, name, enters));
@@ -83,18 +94,38 @@ function buildSwitch(network: Network, module: rtl.Module, plan: SwitchPlan): Re
   const inputs = plan.inputs.map((outside, index) => portsFor(outside, `in${index}`, true));
   const outputs = plan.outputs.map((outside, index) => portsFor(outside, `out${index}`, false));
 
-  const claims = plan.isRouter ? new RouterClaims(module, map, claimWires, connections) : undefined;
+  const { router } = plan;
+  const endsHere = (channel: Channel): boolean => router !== undefined && serviceOf(channel) !== undefined;
+  const claims = router !== undefined ? new RouterClaims(module, map, claimWires, connections) : undefined;
   const queues = inputs.flatMap((wires, index) =>
     wires.lanes.flatMap(({ channels, beat }) =>
-      channels.map((channel) => {
-        const name = `in${index}${wires.suffixOf(channel)}`;
-        module.section(`${name}: buffer${channel.flows.length > 1 ? ' and route' : ''}.`);
-        const queue = { name, channel, ...plan.bufferOf(wires.link), next: plan.nextOf(channel), claims };
-        return new InputQueue(network, module, queue, { ...beat, ...wires.handshakeOf(channel) });
-      }),
+      channels
+        .filter((channel) => !endsHere(channel))
+        .map((channel) => {
+          const name = `in${index}${wires.suffixOf(channel)}`;
+          module.section(`${name}: buffer${channel.flows.length > 1 ? ' and route' : ''}.`);
+          const queue = { name, channel, ...plan.bufferOf(wires.link), next: plan.nextOf(channel), claims };
+          return new InputQueue(network, module, queue, { ...beat, ...wires.handshakeOf(channel) });
+        }),
     ),
   );
-  const builder = new OutputBuilder(circuit, map, module, queues);
+  const services = outputs.flatMap(({ channels }, index) =>
+    channels.filter(endsHere).map((channel) => new ServiceSource(module, `out${index}`, channel)),
+  );
+  const site: SwitchSite = {
+    router,
+    module,
+    queues: queues.map((queue) => queue.site),
+    arrivals: inputs.flatMap((wires, index) =>
+      wires.channels.filter(endsHere).map((channel) => arrivalOf(module, `in${index}`, wires, channel)),
+    ),
+    departures: services.map(({ departure }) => departure),
+    connect: ({ name }, outside) => {
+      connections[name] = outside;
+    },
+  };
+  for (const added of network.additions) added.extend(site);
+  const builder = new OutputBuilder(network, module, queues, services);
   for (const [index, wires] of outputs.entries()) builder.build(`out${index}`, wires);
   module.section('A beat leaves its buffer when its output takes it.');
   for (const queue of queues) queue.finish();

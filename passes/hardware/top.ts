@@ -1,4 +1,5 @@
 import {
+  asBuilt,
   type Block,
   byName,
   ChannelMap,
@@ -13,9 +14,9 @@ import {
   type Port,
   type PortTraffic,
   pins,
+  type RouterExtension,
   routeSetsOf,
   rtl,
-  withStandbyFlows,
 } from '../../compiler/index.js';
 import { ClaimWires } from './claims.js';
 import { Domains } from './clocks/domains.js';
@@ -45,15 +46,18 @@ export class TopBuilder {
   private readonly attacher: PortAttacher;
   private routeSet?: rtl.Signal;
 
-  constructor(design: Design, circuit: rtl.Circuit, storageFor: StorageChooser) {
+  constructor(
+    design: Design,
+    circuit: rtl.Circuit,
+    storageFor: StorageChooser,
+    extensions: readonly RouterExtension[],
+  ) {
     this.design = design;
     this.top = circuit.clear();
     this.blocks = byName<Block>([...design.cores, ...design.routers]);
-    this.network = {
-      circuit,
-      map: new ChannelMap(withStandbyFlows(design)),
-      claimWires: new ClaimWires(circuit),
-    };
+    const map = new ChannelMap(asBuilt(design));
+    const additions = extensions.flatMap((extension) => extension.start({ design, circuit, map }) ?? []);
+    this.network = { circuit, map, claimWires: new ClaimWires(circuit), additions };
     this.attacher = new PortAttacher(design, this.network.map, new Domains(design, circuit), {
       circuit,
       storageFor,
@@ -74,6 +78,7 @@ export class TopBuilder {
     for (const port of this.receiving.filter(({ links }) => links.length > 1))
       this.beside(port.links[0].to, () => this.addEgress(port));
     this.network.claimWires.connect((core) => lookUp(this.blocks, core).layer);
+    for (const added of this.network.additions) added.finish?.((node, build) => this.beside(node, build));
   }
 
   /** Builds on the die of a core or router. */
@@ -108,12 +113,27 @@ export class TopBuilder {
     };
     if (sent.length > 0) {
       const links = linksOf(map.linksOutOf(core.name), sent[0]);
-      this.sending.push({ name: port.name, signals: sendingPort(this.top, traffic), links });
+      this.sending.push({
+        name: port.name,
+        signals: { ...sendingPort(this.top, traffic), side: this.sideFrom(port) },
+        links,
+      });
     }
     if (received.length > 0) {
       const links = linksOf(map.linksInto(core.name), received[0].flow);
-      this.receiving.push({ name: port.name, signals: receivingPort(this.top, traffic), links });
+      const signals = receivingPort(this.top, traffic);
+      if (map.sideBits > 0) signals.set('_side', this.top.wire(`${port.name}_side`, map.sideBits));
+      this.sideTo(port, signals.get('_side'));
+      this.receiving.push({ name: port.name, signals, links });
     }
+  }
+
+  private sideFrom(port: Port): rtl.Expr | undefined {
+    return this.network.additions.find((added) => added.sideFrom)?.sideFrom?.(port);
+  }
+
+  private sideTo(port: Port, side?: rtl.Signal): void {
+    for (const added of this.network.additions) if (side) added.sideTo?.(port, side);
   }
 
   private declareLinks(): void {
@@ -161,6 +181,7 @@ export class TopBuilder {
         tlast: last ?? rtl.HIGH,
         tdest: peer ?? rtl.LOW,
         error,
+        side: this.sideFrom(endpoint.port),
       };
       addIngress(network, endpointName(endpoint, 'sent'), { port, outputs: [chain.start.laneOf(flow)] });
       return;
@@ -172,6 +193,7 @@ export class TopBuilder {
     top.assign(valid, handshake.valid);
     top.assign(handshake.ready, ready);
     top.assign(flit, beat.data);
+    this.sideTo(endpoint.port, beat.side);
     if (last) top.assign(last, beat.last);
     if (peer && beat.label) top.assign(peer, beat.label);
   }
@@ -184,11 +206,11 @@ export class TopBuilder {
     const set = 1 + routeSetsOf(this.design).findIndex(({ deadRouter }) => deadRouter === links[0].from);
     top.section(`${links[0].to} receives from ${links[0].from}, or without that from ${links[1].from}.`);
     const when = top.define(`${name}_uses_spare`, rtl.equal(routeSet, set));
-    for (const [index, suffix] of ['_valid', '_ready', '_data', '_last', '_label']
-      .slice(0, usual.length)
-      .entries()) {
+    const [{ beat }] = lookUp(this.chains, links[0]).end.lanes;
+    const fields = Object.entries(beat).flatMap(([field, signal]) => (signal ? `_${field}` : []));
+    for (const [index, suffix] of ['_valid', '_ready', ...fields].entries()) {
       const port = lookUp(signals, suffix);
-      if (port.role === 'output') top.select(port, [{ when, value: spare[index] }], usual[index]);
+      if (port.role !== 'input') top.select(port, [{ when, value: spare[index] }], usual[index]);
       else for (const wires of [usual, spare]) top.assign(wires[index], port);
     }
   }
@@ -197,7 +219,7 @@ export class TopBuilder {
     const { map } = this.network;
     const inputs = this.used(map.linksInto(name)).map((link) => lookUp(this.chains, link).end);
     const outputs = this.used(map.linksOutOf(name)).map((link) => lookUp(this.chains, link).start);
-    if (inputs.length === 0) return;
+    if (inputs.length + outputs.length === 0) return;
     this.top.section(`Router ${name}.`);
     addRouter(this.network, this.top, name, inputs, outputs);
   }

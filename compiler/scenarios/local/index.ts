@@ -1,2 +1,2 @@
 export { pinsOf } from './kinds.js';
-export { type LocalPart, localPartsOf, renderLocalDrivers } from './testbench.js';
+export { type LocalPart, localPartsOf } from './testbench.js';

@@ -66,6 +66,21 @@ export class Vectors {
     this.commands.push(`c ${this.numberOf(name, false)} ${cycles}`);
   }
 
+  /** Runs until an output of one bit is high, and fails if that takes more cycles. They are not counted in `cycles`. */
+  runUntil(name: string, mostCycles: number): void {
+    this.commands.push(`u ${this.numberOf(name, false)} ${mostCycles}`);
+  }
+
+  /** Has the testbench print an output, as `seen SCENARIO/NAME CYCLE HEX`. */
+  print(name: string): void {
+    this.commands.push(`p ${this.numberOf(name, false)} -1`);
+  }
+
+  /** Likewise in every cycle in which `strobe` is high, for the rest of the scenario. */
+  watch(name: string, strobe: string): void {
+    this.commands.push(`p ${this.numberOf(name, false)} ${this.numberOf(strobe, false)}`);
+  }
+
   private numberOf(name: string, isInput: boolean): number {
     const number = this.numbers.get(name) ?? -1;
     if (this.pins[number]?.isInput !== isInput)

@@ -95,6 +95,7 @@ export function renderMemoryDrivers(
     headers: BENCH_HEADERS,
     hasVerilog: hdl.includes('verilog'),
     hasVhdl: hdl.includes('vhdl'),
+    sourceFolders: ['../'],
     hasLongScenarios: true,
   };
   const names = ['Makefile', ...hdl.flatMap((language) => benchFilesOf(unit, language))];

@@ -1,7 +1,9 @@
 import type { Design } from '../../design/types.js';
 import type { Hdl } from '../../pipeline/plugin.js';
 import { renderTemplate } from '../../render/templates.js';
+import type { Circuit } from '../../rtl/circuit.js';
 import { maxOf } from '../../support/collections.js';
+import { furtherPinsOf } from '../bench.js';
 import { Layout } from './layout.js';
 import { SystemPlanner } from './plan.js';
 import { FORMAT, linesOf } from './tables.js';
@@ -25,10 +27,18 @@ export function renderSystemScenarios(design: Design, seed: number): string {
 }
 
 /** The drivers and their models, by file name. */
-export function renderSystemDrivers(design: Design, hdl: readonly Hdl[]): Map<string, string> {
+export function renderSystemDrivers(
+  design: Design,
+  circuit: Circuit,
+  hdl: readonly Hdl[],
+): Map<string, string> {
   const { top } = design;
   const { pins, bits } = new Layout(design);
-  const values = { ...FORMAT, top, pins, bits, mostBits: maxOf(pins, ({ width }) => width, 64) };
+  const furtherPins = furtherPinsOf(
+    circuit,
+    pins.map(({ name }) => name),
+  );
+  const values = { ...FORMAT, furtherPins, top, pins, bits, mostBits: maxOf(pins, ({ width }) => width, 64) };
   const drivers = [
     ...(hdl.includes('verilog') ? ['tb.cpp', 'sc_tb.cpp'] : []),
     ...(hdl.includes('vhdl') ? ['tb.vhd'] : []),

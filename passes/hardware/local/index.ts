@@ -4,6 +4,7 @@ import {
   type local,
   localParts,
   type PassContext,
+  renderVectorDrivers,
 } from '../../../compiler/index.js';
 import { rtlAndBench, toolFiles } from '../part-files.js';
 import { buildArrays } from './arrays/index.js';
@@ -39,7 +40,7 @@ function emitLocalMemories(context: PassContext): void {
   const { design, costs, hdl, files } = context;
   for (const part of localParts.localPartsOf(design)) {
     const circuit = circuitOf(part, design.reset, Boolean(costs.blockRam?.length));
-    const bench = localParts.renderLocalDrivers(part, design.reset, hdl);
+    const bench = renderVectorDrivers(part, design.reset, hdl);
     bench.set('scenarios.txt', part.scenarios(design.build.seed));
     for (const [path, text] of [...rtlAndBench(circuit, bench, hdl), ...toolFiles(context, part, circuit)])
       files.set(`${part.folder}/${path}`, text);

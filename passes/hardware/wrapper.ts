@@ -1,0 +1,53 @@
+import { type Design, lookUp, rtl } from '../../compiler/index.js';
+
+/** A circuit around a finished top, such as the network's. Its generator takes the ports that it wants to serve. */
+export class Wrapper extends rtl.Circuit {
+  private readonly inner: rtl.Module;
+  private readonly innerPorts: Map<string, rtl.Signal>;
+  private readonly connections = new Map<string, rtl.Expr>();
+
+  constructor(name: string, reset: Design['reset'], inner: rtl.Module) {
+    super(name, reset);
+    this.inner = inner;
+    this.innerPorts = new Map(inner.ports.map((port) => [port.name, port]));
+  }
+
+  /** The modules that are not the inner top's. */
+  get ownModules(): rtl.Module[] {
+    const inherited = new Set(rtl.modulesUnder(this.inner));
+    return this.modules.filter((module) => !inherited.has(module));
+  }
+
+  has(port: string): boolean {
+    return this.innerPorts.has(port);
+  }
+
+  /** A wire of that name, joined to a port of the inner top. For an input, the caller drives it. */
+  take(port: string): rtl.Signal {
+    const wire = this.top.wire(port, lookUp(this.innerPorts, port).width);
+    this.connections.set(port, wire);
+    return wire;
+  }
+
+  /** Instantiates the inner top, whose other ports become ports of this one. */
+  finishPassingOn(instance: string): void {
+    this.finish(instance, ({ name, role, width, isVector, comment }) =>
+      this.top[role === 'input' ? 'input' : 'output'](name, width, { isVector, comment }),
+    );
+  }
+
+  /** Instantiates the inner top, with its other inputs at zero and its other outputs open. */
+  finishTyingOff(instance: string): void {
+    this.finish(instance, ({ name, role, width }) =>
+      role === 'input' ? rtl.constant(0, width) : this.top.wire(name, width),
+    );
+  }
+
+  private finish(instance: string, otherwise: (port: rtl.Signal) => rtl.Expr): void {
+    const joined = this.inner.ports.map((port) => [
+      port.name,
+      this.connections.get(port.name) ?? otherwise(port),
+    ]);
+    this.top.instantiate(instance, this.inner, Object.fromEntries(joined));
+  }
+}
