@@ -1,7 +1,9 @@
 // The public API. The built-in passes and targets use nothing else, so a plugin can do whatever they can.
 // Only what comes from stable.ts is promised to stay; the rest is experimental.
 
+export * as memoryControllers from './accesses/memories.js';
 export { asBuilt } from './design/as-built.js';
+
 export { clockFigure, clocksOf, missedLimits } from './design/budget.js';
 export { turnsFrom } from './design/channels.js';
 export { type CheckedLink, type Controls, controlsOf } from './design/controls.js';
