@@ -3,7 +3,6 @@
 
 export * as memoryControllers from './accesses/memories.js';
 export { asBuilt } from './design/as-built.js';
-
 export { clockFigure, clocksOf, missedLimits } from './design/budget.js';
 export { turnsFrom } from './design/channels.js';
 export { type CheckedLink, type Controls, controlsOf } from './design/controls.js';
