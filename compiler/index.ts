@@ -2,6 +2,7 @@
 // Only what comes from stable.ts is promised to stay; the rest is experimental.
 
 export * as memoryControllers from './accesses/memories.js';
+export * as barriers from './barriers/index.js';
 export { asBuilt } from './design/as-built.js';
 export { clockFigure, clocksOf, missedLimits } from './design/budget.js';
 export { turnsFrom } from './design/channels.js';

@@ -1,5 +1,6 @@
 import type { Plugin } from '../compiler/index.js';
 import { analysisPlugin } from './analysis/index.js';
+import { barriersPlugin } from './barriers/index.js';
 import { closurePlugin } from './closure/index.js';
 import { emitPlugin } from './emit/index.js';
 import { floorplanPlugin } from './floorplan/index.js';
@@ -90,6 +91,7 @@ export const BUILT_IN_PASSES: readonly Plugin[] = [
   layersPlugin,
   floorplanPlugin,
   topologyPlugin,
+  barriersPlugin,
   routingPlugin,
   linksPlugin,
   sparesPlugin,

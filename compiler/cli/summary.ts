@@ -1,32 +1,20 @@
+import { barrierLines } from '../barriers/summary.js';
 import type { Design } from '../design/types.js';
 import { counted } from '../diagnostics/wording.js';
 import { formatQuantity } from '../text/units.js';
 import { memoryLines } from './memory-summary.js';
 
-export function summaryOf({
-  top,
-  cores,
-  flows,
-  routers,
-  links,
-  layers,
-  dataBits,
-  clockHz,
-  metrics,
-  assumptions,
-  facts,
-  routeSets = [],
-  memories,
-  application,
-  localMemories,
-}: Design): string[] {
+export function summaryOf(design: Design): string[] {
+  const { top, cores, flows, routers, links, layers, dataBits, clockHz } = design;
+  const { metrics, assumptions, facts, routeSets = [] } = design;
   const lines = [
     `${top}: ${counted(cores.length, 'core')} on ${counted(layers, 'layer')}, ${counted(flows.length, 'flow')}, ` +
       `${dataBits} bits at ${formatQuantity(clockHz, 'frequency')}`,
   ];
-  lines.push(...memoryLines({ memories, application, localMemories }));
+  lines.push(...memoryLines(design));
   if (facts.includes('topology'))
     lines.push(`  network  ${counted(routers.length, 'router')}, ${counted(links.length, 'link')}`);
+  lines.push(...barrierLines(design));
   if ('mappingCost' in metrics) {
     const status = metrics.mappingProvenOptimal ? 'proven optimal' : 'best found, not proven optimal';
     lines.push(`  mapping  ${formatQuantity(metrics.mappingCost, 'bandwidth')} times distance: ${status}`);

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { z } from 'zod';
+import { storedBarrier } from '../barriers/stored.js';
 import { messageOf, NocsmithError } from '../diagnostics/problem.js';
 import { storedLocalMemory } from '../memory/local/stored.js';
 import { storedApplication, storedMemory } from '../memory/stored.js';
@@ -181,6 +182,7 @@ const design: z.ZodType<Design> = z.looseObject({
   memories: z.array(storedMemory).optional(),
   localMemories: z.array(storedLocalMemory).optional(),
   application: storedApplication.optional(),
+  barriers: z.array(storedBarrier).optional(),
   routeSets: z.array(routeSet).optional(),
   life: life.optional(),
   metrics: z.record(z.string(), z.number()),

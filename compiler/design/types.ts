@@ -1,5 +1,6 @@
 // The system IR: plain data, saved as design.json. Lengths are in micrometres.
 
+import type { Barrier } from '../barriers/types.js';
 import type { LocalMemory } from '../memory/local/types.js';
 import type { Application, Memory } from '../memory/types.js';
 import type { Storage } from '../rtl/module.js';
@@ -237,6 +238,8 @@ export interface Design {
   localMemories?: LocalMemory[];
   /** @experimental */
   application?: Application;
+  /** @experimental */
+  barriers?: Barrier[];
   /** @experimental */
   routeSets?: RouteSet[];
   /** With `curve`, the lifetime with 0, 1, 2, ... spares, for as long as more can help. @experimental */

@@ -116,7 +116,7 @@ const BUS_SIGNAL = /^([sm]_axi_.+_(aw|w|b|ar|r)|m_apb_.+_p)[a-z]+$/i;
 export function topModuleName(designName: string): string {
   const name = identifierOf(designName, LONGEST_STEM);
   const couldBeAPort =
-    /^(clk|rst|rst_n|running|[sm]_axis_.*|tdest_error_.*|route_set|link_error.*|spare_select_.*|injected_faults)$/i.test(
+    /^(clk|rst|rst_n|running|[sm]_axis_.*|tdest_error_.*|route_set|link_error.*|spare_select_.*|injected_faults|barrier_.*_(arrive|release))$/i.test(
       name,
     );
   if (couldBeAPort || BUS_SIGNAL.test(name)) return `noc_${name}`;

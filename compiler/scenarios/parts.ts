@@ -1,8 +1,13 @@
+import { benchPartsOf } from '../barriers/bench.js';
 import type { Design } from '../design/types.js';
 import { localPartsOf } from './local/index.js';
 import { partOf, unitsOf } from './memory/index.js';
 import type { Part } from './part.js';
 
 export function partsOf(design: Design): Part[] {
-  return [...unitsOf(design).map((unit) => partOf(unit, design.memories)), ...localPartsOf(design)];
+  return [
+    ...unitsOf(design).map((unit) => partOf(unit, design.memories)),
+    ...localPartsOf(design),
+    ...benchPartsOf(design),
+  ];
 }

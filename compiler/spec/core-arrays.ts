@@ -35,7 +35,8 @@ export class Expansion {
     const flows = Array.isArray(data.flows) && {
       flows: data.flows.flatMap((flow, index) => this.flowsFor(flow, index)),
     };
-    this.data = { ...data, cores, ...flows };
+    const barriers = isRecord(data.barriers) && { barriers: this.expandedBarriers(data.barriers) };
+    this.data = { ...data, cores, ...flows, ...barriers };
   }
 
   /** Where a value of the expanded data is written. */
@@ -43,6 +44,7 @@ export class Expansion {
     const [section, item, ...rest] = path;
     if (section === 'flows' && typeof item === 'number')
       return [section, this.flowOrigins[item] ?? item, ...rest];
+    if (section === 'barriers' && rest[0] === 'cores') return [section, item, 'cores'];
     const array = section === 'cores' ? this.arrayOf.get(String(item)) : undefined;
     const hasOwn =
       Object.hasOwn(this.cores, item) && (rest.length === 0 || rest[0] in asRecord(this.cores[item]));
@@ -73,6 +75,15 @@ export class Expansion {
         const own = Object.hasOwn(this.cores, member) ? (this.cores[member] ?? {}) : {};
         return [member, isRecord(own) ? overlaid(shared, own) : own];
       });
+    });
+    return Object.fromEntries(entries);
+  }
+
+  private expandedBarriers(barriers: Data): Data {
+    const entries = Object.entries(barriers).map(([name, barrier]): [string, unknown] => {
+      if (!isRecord(barrier) || barrier.cores === undefined) return [name, barrier];
+      const cores = [barrier.cores].flat().flatMap((entry) => this.arrays.get(String(entry)) ?? [entry]);
+      return [name, { ...barrier, cores }];
     });
     return Object.fromEntries(entries);
   }

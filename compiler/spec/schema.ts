@@ -4,6 +4,7 @@ import { WIRE_STYLES } from '../models/technology/wire.js';
 import { withAddedKeys } from './added-keys.js';
 import { arraysSchema, coreExclusiveSchema } from './array-schema.js';
 import { banksSchema } from './banks-schema.js';
+import { barriersSchema } from './barrier-schema.js';
 import {
   name,
   nameAmong,
@@ -218,6 +219,9 @@ export function specSchema(scope: SpecScope = {}) {
       .preprocess((written) => written ?? [], z.array(flowSchema(scope)))
       .prefault([])
       .describe('The traffic between the cores.'),
+    barriers: barriersSchema(scope)
+      .optional()
+      .describe('[Barriers](barriers.md) that the routers carry out, by name.'),
     include: z
       .array(includeSchema)
       .optional()

@@ -1,4 +1,6 @@
 import { definePlugin, missedLimits, type PassContext } from '../../compiler/index.js';
+import { barrierBenchPass } from './barriers/bench.js';
+import { barrierExtension } from './barriers/index.js';
 import { splitIntoDies } from './dies.js';
 import { localHardwarePass } from './local/index.js';
 import { memoryHardwarePass } from './memory/index.js';
@@ -60,5 +62,7 @@ export const hardwarePlugin = definePlugin({
     },
     memoryHardwarePass,
     localHardwarePass,
+    barrierBenchPass,
   ],
+  routerExtensions: [barrierExtension],
 });

@@ -4,6 +4,7 @@ import { parseArgs } from 'node:util';
 import * as arrays from './arrays.mjs';
 import * as axi from './axi.mjs';
 import * as banks from './banks.mjs';
+import * as barriers from './barriers.mjs';
 import * as floorplan from './floorplan.mjs';
 import * as layers from './layers.mjs';
 import * as layouts from './layouts.mjs';
@@ -37,6 +38,7 @@ const BENCHMARKS = {
   ...memoryHardware.benchmarks,
   ...streaming.benchmarks,
   ...arrays.benchmarks,
+  ...barriers.benchmarks,
   ...report.benchmarks,
 };
 

@@ -6,7 +6,7 @@ import { APPLICATIONS, BenchError, mean } from './support.mjs';
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 /** Builds a spec, and runs its target's tools once for each seed. */
-async function implemented(spec, options, { seeds = [1], synthesisOnly = false } = {}) {
+export async function implemented(spec, options, { seeds = [1], synthesisOnly = false } = {}) {
   const { design, files } = await compile(spec, { hdl: ['verilog'], ...options });
   const runs = await inScratchFolder(async (folder) => {
     await writeOutput(folder, files);

@@ -22,7 +22,9 @@ describe('the order of passes', () => {
   });
 
   it('waits for what a pass needs, whatever its stage', async () => {
-    expect(await orderWith(pass('rule', 'layers', { needs: ['routing'] }))).toContain('routing rule links');
+    expect(await orderWith(pass('rule', 'layers', { needs: ['routing'] }))).toContain(
+      'routing rule barriers links',
+    );
   });
 
   it('follows needs and not the order of registration', async () => {

@@ -1,3 +1,4 @@
+import { checkBarriers } from '../../barriers/rules.js';
 import type { Problem } from '../../diagnostics/problem.js';
 import { arrayFaultsOf } from '../../memory/local/arrays/rules.js';
 import { faultsOf } from '../../memory/rules.js';
@@ -34,6 +35,7 @@ const RULES: Record<string, (design: Design) => Iterable<string>> = {
   'design/vias': checkVias,
   'design/routes': checkRoutes,
   'design/lanes': checkLanes,
+  'design/barriers': checkBarriers,
   'design/spares': checkSpares,
   'design/route-sets': checkRouteSets,
 };
