@@ -1,8 +1,10 @@
 // The public API. The built-in passes and targets use nothing else, so a plugin can do whatever they can.
 // Only what comes from stable.ts is promised to stay; the rest is experimental.
 
+export * as accesses from './accesses/index.js';
 export * as memoryControllers from './accesses/memories.js';
 export * as barriers from './barriers/index.js';
+export { type Arbitration, isRanked } from './design/arbitration.js';
 export { asBuilt } from './design/as-built.js';
 export { clockFigure, clocksOf, missedLimits } from './design/budget.js';
 export { turnsFrom } from './design/channels.js';
@@ -10,6 +12,7 @@ export { type CheckedLink, type Controls, controlsOf } from './design/controls.j
 export { describeCycle } from './design/deadlock.js';
 export { connectCores } from './design/elaborate.js';
 export { addFigures, describeFigure, type Figures } from './design/figures.js';
+export { type BufferAhead, Forecast, mostWaitAt } from './design/forecast.js';
 export { twoSidedCores } from './design/forwarding.js';
 export { type MapEntry, mapEntriesOf, portLabel } from './design/map-entries.js';
 export { MEMORY_PORT, type MissTraffic } from './design/memory-ports.js';

@@ -4,6 +4,7 @@ import { barriersPlugin } from './barriers/index.js';
 import { closurePlugin } from './closure/index.js';
 import { emitPlugin } from './emit/index.js';
 import { floorplanPlugin } from './floorplan/index.js';
+import { arbitrationPlugin } from './hardware/arbitration/index.js';
 import { hardwarePlugin } from './hardware/index.js';
 import { layersPlugin } from './layers/index.js';
 import { linksPlugin } from './links/index.js';
@@ -35,6 +36,7 @@ const FROM_PLACEMENT_ON = [
   'testbenches',
   'memory-hardware',
   'local-hardware',
+  'access-hardware',
   'bank-files',
   'tlm',
   'anynet',
@@ -99,5 +101,6 @@ export const BUILT_IN_PASSES: readonly Plugin[] = [
   closurePlugin,
   analysisPlugin,
   hardwarePlugin,
+  arbitrationPlugin,
   emitPlugin,
 ];

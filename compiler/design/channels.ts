@@ -152,7 +152,7 @@ export function pathsOf(design: Design): Map<Flow, Link[][]> {
   return new Map(design.flows.map((flow) => [flow, pathsOfFlow(flow)]));
 }
 
-/** Cycles from a beat's entry to its arrival in an idle network: one for each router and each pipeline stage. */
+/** Cycles from a beat's entry to its arrival in an idle network: those of each router, and one for each pipeline stage. */
 export function latencyOf(path: Link[]): number {
-  return path.length - 1 + sumOf(path, ({ stages }) => stages);
+  return path.length - 1 + sumOf(path, ({ stages, setupCycles = 0 }) => stages + setupCycles);
 }

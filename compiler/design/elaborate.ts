@@ -1,3 +1,4 @@
+import { accessesOf, readsAges, withAccessFlows } from '../accesses/from-spec.js';
 import type { Problem } from '../diagnostics/problem.js';
 import { counted } from '../diagnostics/wording.js';
 import { bitsFor } from '../rtl/expr.js';
@@ -5,6 +6,7 @@ import { topModuleName } from '../rtl/names.js';
 import type { Spec } from '../spec/schema.js';
 import { lookUp } from '../support/collections.js';
 import { formatQuantity } from '../text/units.js';
+import { arbitrationOf, sideBitsOf } from './arbitration.js';
 import { connect } from './connections.js';
 import { DEFAULT_PACKET_BEATS } from './flow-bounds.js';
 import { areaOf } from './geometry.js';
@@ -28,6 +30,8 @@ export function elaborate(
 ): Design {
   const clockHz = spec.clock ?? defaultClockHz;
   const activeLow = spec.reset.active === 'low';
+  const accesses = accessesOf(spec, clockHz);
+  const arbitration = arbitrationOf(spec, readsAges(accesses));
   const design: Design = {
     format: DESIGN_FORMAT,
     name: spec.name,
@@ -36,6 +40,7 @@ export function elaborate(
     clockHz,
     clocks: undefined,
     dataBits: 0,
+    sideBits: arbitration && sideBitsOf(arbitration),
     reset: { port: activeLow ? 'rst_n' : 'rst', activeLow, synchronous: spec.reset.synchronous },
     layers: spec.stack.layers,
     limits: {
@@ -50,6 +55,8 @@ export function elaborate(
     pads: Object.entries(spec.floorplan.pads).map(([name, { x, y }]) => ({ name, x, y })),
     links: [],
     flows: [],
+    arbitration,
+    accesses,
     transfers: undefined,
     metrics: {},
     provenance: {},
@@ -67,9 +74,10 @@ export function elaborate(
 /** Gives a design that has no network yet its ports and flows, with the cores' misses among them. Returns warnings. */
 export function connectCores(
   design: Design,
-  spec: Spec,
+  written: Spec,
   misses: ReadonlyMap<string, MissTraffic> = new Map(),
 ): Problem[] {
+  const spec = withAccessFlows(written);
   const { ports, clocks, connections, warnings } = connect(withMissFlows(spec, misses));
   const transfers = connections.flatMap(({ transfer }) => transfer ?? []);
   design.clocks = clocks.length > 0 ? clocks : undefined;
@@ -111,7 +119,9 @@ function assumptionsOf(spec: Spec, { clockHz, dataBits, build, flows }: Design):
   const unframed = spec.flows.filter(
     ({ bandwidth, packet_beats }) => bandwidth && packet_beats === undefined,
   ).length;
-  const unburst = spec.flows.filter(({ bandwidth, burst }) => !bandwidth && burst === undefined).length;
+  const unburst = spec.flows.filter(
+    ({ bandwidth, access, burst }) => !bandwidth && !access && burst === undefined,
+  ).length;
   const candidates: [boolean, string, string][] = [
     [spec.clock === undefined, 'clock', formatQuantity(clockHz, 'frequency')],
     [spec.network.data_width === undefined && !flows[0]?.flitBits, 'network.data_width', `${dataBits} bits`],

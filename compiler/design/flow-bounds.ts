@@ -8,14 +8,22 @@ export const EASY_LOAD = 0.7;
 
 type Bounds = Pick<
   Flow,
-  'burstPackets' | 'priority' | 'exclusive' | 'maxHops' | 'targetHops' | 'maxLatencyCycles' | 'maxPacketBeats'
+  | 'exchange'
+  | 'burstPackets'
+  | 'priority'
+  | 'exclusive'
+  | 'maxHops'
+  | 'targetHops'
+  | 'maxLatencyCycles'
+  | 'maxPacketBeats'
 >;
 
 /** What the spec asks of a flow, beside its bandwidth. */
-export function boundsOfFlow(flow: Spec['flows'][number], clockHz: number): Bounds {
+export function boundsOfFlow(flow: Spec['flows'][number] & Pick<Flow, 'exchange'>, clockHz: number): Bounds {
   const { max_latency = Infinity, max_cycles = Infinity } = flow;
   const cycles = Math.min(max_cycles, Math.floor(max_latency * clockHz * (1 + 1e-12)));
   return {
+    exchange: flow.exchange,
     burstPackets: flow.burst_packets,
     priority: flow.priority,
     exclusive: flow.exclusive,

@@ -27,6 +27,7 @@ export function forwardingCores(design: Design): Set<string> {
 
 /** The pairs of flows in which a core may leave the first waiting until it has sent on the second. */
 export function* waitsAtCores(design: Design): Iterable<[arriving: Flow, leaving: Flow]> {
+  yield* waitsForReplies(design);
   const messages = design.flows.filter(({ message }) => message);
   const leavingCore = groupBy(messages, ({ from }) => from);
   const forwarding = forwardingCores(design);
@@ -39,4 +40,18 @@ export function* waitsAtCores(design: Design): Iterable<[arriving: Flow, leaving
       if (isAnswer || isPassedOn) yield [arriving, leaving];
     }
   }
+}
+
+/** One flow stands for all that use the same channel, which keeps the pairs of a busy memory few. */
+function* waitsForReplies({ flows }: Design): Iterable<[arriving: Flow, leaving: Flow]> {
+  const oneForEach = (exchange: Flow['exchange'], end: number): Flow[] => {
+    const own = flows.filter((flow) => flow.exchange === exchange);
+    return Array.from(
+      groupBy(own, ({ route }) => JSON.stringify(route.at(end))).values(),
+      ([first]) => first,
+    );
+  };
+  const replies = groupBy(oneForEach('reply', 0), ({ from }) => from);
+  for (const request of oneForEach('request', -1))
+    for (const reply of replies.get(request.to[0]) ?? []) yield [request, reply];
 }

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { z } from 'zod';
 import { storedBarrier } from '../barriers/stored.js';
+import { storedAccesses } from '../accesses/types.js';
 import { messageOf, NocsmithError } from '../diagnostics/problem.js';
 import { storedLocalMemory } from '../memory/local/stored.js';
 import { storedApplication, storedMemory } from '../memory/stored.js';
@@ -9,6 +10,7 @@ import { STORAGE_STYLES } from '../rtl/module.js';
 import { validate } from '../spec/issues.js';
 import { isRecord } from '../support/collections.js';
 import { unreadable } from '../text/source.js';
+import { storedArbitration } from './arbitration.js';
 import { MESSAGES } from './traffic.js';
 import { DESIGN_FORMAT, type Design } from './types.js';
 
@@ -103,6 +105,7 @@ const link = z.looseObject({
   bufferBeats: count,
   storage: z.looseObject({ style: z.enum(STORAGE_STYLES), macro: z.string().optional() }).optional(),
   stages: count,
+  setupCycles: count.optional(),
   isWeighted: z.boolean().optional(),
   spareFor: z.string().optional(),
   spareShare: z.number().optional(),
@@ -124,6 +127,7 @@ const flow = z.looseObject({
   flitBits: count.optional(),
   transfer: z.string().optional(),
   message: z.enum(MESSAGES).optional(),
+  exchange: z.enum(['request', 'reply']).optional(),
   tdest: z.int(),
   tid: z.array(z.int()),
   route: z.array(z.looseObject({ link: z.string(), vc: z.int() })),
@@ -178,6 +182,8 @@ const design: z.ZodType<Design> = z.looseObject({
   pads: z.array(point.extend({ name: z.string() })),
   links: z.array(link),
   flows: z.array(flow),
+  arbitration: storedArbitration.optional(),
+  accesses: storedAccesses.optional(),
   transfers: z.array(transfer).optional(),
   memories: z.array(storedMemory).optional(),
   localMemories: z.array(storedLocalMemory).optional(),

@@ -1,9 +1,11 @@
 // The system IR: plain data, saved as design.json. Lengths are in micrometres.
 
 import type { Barrier } from '../barriers/types.js';
+import type { Accesses } from '../accesses/types.js';
 import type { LocalMemory } from '../memory/local/types.js';
 import type { Application, Memory } from '../memory/types.js';
 import type { Storage } from '../rtl/module.js';
+import type { Arbitration } from './arbitration.js';
 import type { Figures } from './figures.js';
 import type { Clock, Message, Port, Transfer } from './port-types.js';
 
@@ -91,6 +93,8 @@ export interface Link {
   isWeighted?: boolean;
   /** Registers along the link; each adds a cycle. */
   stages: number;
+  /** Cycles beyond one that a normal beat spends in the router at its end. @experimental */
+  setupCycles?: number;
   /** On a spare: the link that it stands in for. It carries nothing while that one works. */
   spareFor?: string;
   /** On a spare vertical link: the share of that link's vias that it duplicates. A core's spare link has none. */
@@ -129,6 +133,8 @@ export interface Flow {
   transfer?: string;
   /** @experimental */
   message?: Message;
+  /** A port may leave a request waiting until it has sent a reply, so the two never share a channel. @experimental */
+  exchange?: 'request' | 'reply';
   tdest: number;
   /** One for each destination. */
   tid: number[];
@@ -230,6 +236,10 @@ export interface Design {
   pads: Pad[];
   links: Link[];
   flows: Flow[];
+  /** @experimental */
+  arbitration?: Arbitration;
+  /** @experimental */
+  accesses?: Accesses;
   /** @experimental */
   transfers?: Transfer[];
   /** @experimental */

@@ -12,7 +12,7 @@ export interface Part {
   isBench?: boolean;
   /** The RAM blocks that it was priced at, if it was priced in blocks. */
   brams?: number;
-  /** Its drivers, in its `testbench` folder. */
+  /** Its drivers, in its `testbench` folder. None, if another part tests it. */
   benchFiles(hdl: Hdl): string[];
   /** The text of a scenario file, as far as design.json alone can give one. */
   scenarios(seed: number): string;

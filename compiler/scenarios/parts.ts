@@ -1,4 +1,5 @@
 import { benchPartsOf } from '../barriers/bench.js';
+import { accessPartsOf } from '../accesses/parts.js';
 import type { Design } from '../design/types.js';
 import { localPartsOf } from './local/index.js';
 import { partOf, unitsOf } from './memory/index.js';
@@ -9,5 +10,6 @@ export function partsOf(design: Design): Part[] {
     ...unitsOf(design).map((unit) => partOf(unit, design.memories)),
     ...localPartsOf(design),
     ...benchPartsOf(design),
+    ...accessPartsOf(design),
   ];
 }

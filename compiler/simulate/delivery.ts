@@ -4,8 +4,8 @@ import { groupBy, maxOf, range, sumOf } from '../support/collections.js';
 import { statedShareOf } from './experiment.js';
 import { NONE } from './fabric.js';
 import { allowedLags, missesIn, runLength } from './promise.js';
-import type { Trace } from './run.js';
 import { type Schedule, steadyTraffic } from './schedule.js';
+import type { Trace } from './simulator.js';
 import { Simulator } from './simulator.js';
 import { combinationsOf } from './trials.js';
 

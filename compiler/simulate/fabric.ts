@@ -1,4 +1,6 @@
+import type { Arbitration } from '../design/arbitration.js';
 import { type Channel, ChannelMap } from '../design/channels.js';
+import { Forecast } from '../design/forecast.js';
 import type { Design, Flow, Link } from '../design/types.js';
 import { byName, entryOf, lookUp, range, sumOf } from '../support/collections.js';
 
@@ -56,14 +58,20 @@ export class Fabric {
   readonly destinations: Int32Array;
   /** The outputs that multicasts claim in order, each after those that are claimed before it. */
   readonly claimedOutputs: number[];
+  readonly map: ChannelMap;
+  readonly arbitration?: Arbitration;
+  readonly forecast: Forecast;
+  /** Only with an `arbitration`: whose first branch out of a router's queue each of these is. */
+  readonly heads = new Map<number, { flow: Flow; channel: Channel }>();
   private nextRecord = 0;
-  private readonly map: ChannelMap;
   /** For each channel, its outputs: onto the link, and then after each stage. */
   private readonly outputsOf = new Map<Channel, number[]>();
   private readonly claimsOf = new Map<Flow, { first: number; outputs: number[] }>();
 
   constructor(design: Design) {
     this.map = new ChannelMap(design);
+    this.arbitration = design.arbitration;
+    this.forecast = new Forecast(design, this.map);
     const routers = byName(design.routers);
     for (const link of design.links) this.addLink(link, routers.has(link.to));
     for (const { name } of design.routers) this.addRivals(name);
@@ -75,6 +83,11 @@ export class Fabric {
     );
     this.destinations = Int32Array.from(design.flows, ({ to }) => to.length);
     this.claimedOutputs = this.inClaimOrder();
+  }
+
+  /** The buffer at the end of a channel into a router. */
+  queueOf(channel: Channel): number {
+    return this.outputs[lookUp(this.outputsOf, channel)[channel.link.stages]].queue;
   }
 
   private addLink(link: Link, endsAtRouter: boolean): void {
@@ -107,9 +120,7 @@ export class Fabric {
       for (const channel of this.map.channelsOf(link)) {
         const output = this.outputs[lookUp(this.outputsOf, channel)[0]];
         const rivals = this.map.rivalsFor(channel);
-        output.rivals = rivals.map(
-          (rival) => this.outputs[lookUp(this.outputsOf, rival)[rival.link.stages]].queue,
-        );
+        output.rivals = rivals.map((rival) => this.queueOf(rival));
         output.weights = this.map.weightsFor(channel);
       }
     }
@@ -139,7 +150,9 @@ export class Fabric {
 
   private addOnward(flow: Flow, channel: Channel, segment: number, queue: number): number {
     if (segment < channel.link.stages) return this.addBranches(flow, [channel], segment + 1, queue);
-    return this.addBranches(flow, lookUp(channel.next, flow), 0, queue);
+    const first = this.addBranches(flow, lookUp(channel.next, flow), 0, queue);
+    if (this.arbitration) this.heads.set(first, { flow, channel });
+    return first;
   }
 
   private claimAt(flow: Flow, node: string, output: number): number {

@@ -3,8 +3,8 @@ import { endpointsOf } from '../design/traffic.js';
 import type { Design, Flow } from '../design/types.js';
 import { lookUp, maxOf, sumOf } from '../support/collections.js';
 import { NONE } from './fabric.js';
-import type { Trace } from './run.js';
 import { burstBeats, type Schedule } from './schedule.js';
+import type { Trace } from './simulator.js';
 
 // What it means for a flow to get its bandwidth and its latency. Closure and the testbenches judge by this alone.
 

@@ -36,6 +36,21 @@ export class Queues {
     return this.memory[queue + FILL] < this.memory[queue + DEPTH];
   }
 
+  fillOf(queue: number): number {
+    return this.memory[queue + FILL];
+  }
+
+  /** A number that no other beat in the queues has while this one is there. */
+  headPlace(queue: number): number {
+    return queue + this.memory[queue + HEAD];
+  }
+
+  /** That of the next beat to be pushed. */
+  tailPlace(queue: number): number {
+    const { memory } = this;
+    return queue + ((memory[queue + HEAD] + memory[queue + FILL]) & (memory[queue + DEPTH] - 1));
+  }
+
   headBranch(queue: number): number {
     return this.memory[queue + RING + BEAT * this.memory[queue + HEAD]];
   }

@@ -1,41 +1,35 @@
-import { offsetsOf } from '../support/collections.js';
+import { entryOf } from '../support/collections.js';
 import { Arbiters } from './arbiters.js';
 import { ClaimPermits } from './claims.js';
+import type { Ends } from './ends.js';
 import { type Fabric, FIELDS, NONE as NOTHING, RECORD_LENGTH } from './fabric.js';
 import { Lanes } from './lanes.js';
 import { Queues } from './queues.js';
-import type { Schedule } from './schedule.js';
-import { Senders } from './senders.js';
+import { Ranking } from './ranking.js';
 
 // V8 folds a module's own constants into its code, but loads an imported one at every use.
 const { OUTPUT, RIVAL, NEXT, FORKS, IS_URGENT, DESTINATION, CLAIM } = FIELDS;
 const RECORD = RECORD_LENGTH;
 const NONE = NOTHING;
 
-/** What became of a schedule's packets. A cycle of `NONE` means never. */
-export interface Trace {
-  cycles: number;
-  /** By packet: when its first beat was first offered. */
-  offered: Int32Array;
-  /** When its last beat came out at each destination, from `firstArrival[packet]` on. */
-  arrivals: Int32Array;
-  firstArrival: Int32Array;
-  /** By link name: the beats that it carried, and the cycles in which a packet held one of its channels. */
-  links: Map<string, { beats: number; heldCycles: number }>;
+/** The beats that a link carried, and the cycles in which a packet held one of its channels. */
+export interface LinkTotal {
+  beats: number;
+  heldCycles: number;
 }
 
 /** One simulation, from reset. */
 export class Run {
+  /** Only where beats have ages. */
+  readonly ranking?: Ranking;
   private readonly fabric: Fabric;
   private readonly records: Int32Array;
-  private readonly trace: Trace;
   private readonly queues: Queues;
   private readonly arbiters: Arbiters;
   private readonly lanes: Lanes;
   private readonly permits: ClaimPermits;
-  private readonly senders: Senders;
+  private readonly ends: Ends;
   private cycle = 0;
-  private pendingArrivals: number;
 
   /** For a multicast at the head of a queue: which branches its beat has gone down already. */
   private readonly isServed: Uint8Array;
@@ -54,8 +48,10 @@ export class Run {
   /** This cycle's moves: a branch, and the queue that the beat leaves, or a sender as its complement. */
   private readonly moves: Int32Array;
   private moveCount = 0;
+  /** With a ranking, this cycle's bids by lane, which wait until all are known: a branch and its queue each. */
+  private readonly bids = new Map<number, [branch: number, queue: number][]>();
 
-  constructor(fabric: Fabric, schedule: Schedule) {
+  constructor(fabric: Fabric, ends: Ends) {
     const { outputs, queueDepths } = fabric;
     this.fabric = fabric;
     this.records = fabric.branches;
@@ -63,7 +59,8 @@ export class Run {
     this.arbiters = new Arbiters(outputs);
     this.lanes = new Lanes(fabric);
     this.permits = new ClaimPermits(fabric.claims);
-    this.senders = new Senders(schedule, fabric.entries);
+    this.ends = ends;
+    this.ranking = fabric.arbitration && new Ranking(fabric.arbitration, fabric, this.queues);
     this.isServed = new Uint8Array(fabric.branches.length);
 
     this.queueOf = Int32Array.from(outputs, ({ queue }) =>
@@ -77,33 +74,32 @@ export class Run {
     this.heldCycles = new Int32Array(outputs.length);
     this.requested = new Int32Array(outputs.length);
     this.moves = new Int32Array(2 * outputs.length);
-
-    const firstArrival = offsetsOf(schedule.flow.map((flow) => fabric.destinations[flow]));
-    this.pendingArrivals = firstArrival[schedule.flow.length];
-    const arrivals = new Int32Array(this.pendingArrivals).fill(NONE);
-    this.trace = { cycles: 0, offered: this.senders.offered, arrivals, firstArrival, links: new Map() };
   }
 
-  until(cycles: number): Trace {
-    for (; this.cycle < cycles && this.pendingArrivals > 0; this.cycle++) {
+  /** Runs until that cycle, or until the ends are done. Returns the cycles that have passed. */
+  until(cycles: number): number {
+    const { ends, ranking } = this;
+    for (; this.cycle < cycles && !ends.isOver; this.cycle++) {
       this.moveCount = 0;
       this.requestCount = 0;
+      ranking?.startCycle(this.cycle);
       this.gatherRequests();
       this.arbitrate();
       if (this.fabric.claims.length > 0) this.arbitrateClaims();
+      if (ranking) this.placeBestBids(ranking);
       this.offerFromSenders();
       this.moveAll();
+      ends.tick(this.cycle);
     }
-    this.trace.cycles = this.cycle;
-    this.totalLinks();
-    return this.trace;
+    return this.cycle;
   }
 
   private gatherRequests(): void {
-    const { queues, records } = this;
+    const { queues, records, ranking } = this;
     const { busy } = queues;
     for (let index = queues.busyCount - 1; index >= 0; index--) {
       const queue = busy[index];
+      if (ranking && !ranking.mayLeave(queue)) continue;
       const first = queues.headBranch(queue);
       const forks = records[first + FORKS];
       if (forks === 1) this.request(first, queue);
@@ -125,6 +121,7 @@ export class Run {
     const holder = arbiters.holder[output];
     if (holder === rival) this.offer(output, branch, queue);
     if (holder !== NONE || this.isClaimed[output]) return;
+    if (this.ranking && this.isOutranked(output, queue)) return;
     arbiters.request(output, rival, records[branch + IS_URGENT], branch);
     if (this.requestedAt[output] === this.cycle) return;
     this.requestedAt[output] = this.cycle;
@@ -148,30 +145,46 @@ export class Run {
     this.permits.startCycle(this.cycle);
     for (const output of this.fabric.claimedOutputs) {
       if (this.arbiters.holder[output] !== NONE) continue;
-      for (const rival of this.fabric.outputs[output].rivals) {
-        const queue = this.queues.starts[rival];
-        if (!this.queues.isEmpty(queue)) this.requestIfAllowed(output, this.queues.headBranch(queue));
-      }
+      for (const rival of this.fabric.outputs[output].rivals) this.claim(output, this.queues.starts[rival]);
       const branch = this.grant(output);
       if (branch !== NONE) this.permits.use(this.records[branch + CLAIM], this.cycle);
     }
   }
 
-  private requestIfAllowed(output: number, first: number): void {
+  private claim(output: number, queue: number): void {
     const { records } = this;
+    const branch = this.branchAsking(queue, output);
+    if (branch === NONE || this.isOutranked(output, queue)) return;
+    this.arbiters.request(output, records[branch + RIVAL], records[branch + IS_URGENT], branch);
+  }
+
+  /** The branch by which the head of a queue asks for an output in this cycle, or `NONE`. */
+  private branchAsking(queue: number, output: number): number {
+    const { records } = this;
+    if (this.queues.isEmpty(queue) || this.ranking?.mayLeave(queue) === false) return NONE;
+    const first = this.queues.headBranch(queue);
     for (let branch = first; branch < first + RECORD * records[first + FORKS]; branch += RECORD) {
       const isDue = records[branch + OUTPUT] === output && !this.isServed[branch];
-      if (isDue && this.permits.allows(records[branch + CLAIM]))
-        this.arbiters.request(output, records[branch + RIVAL], records[branch + IS_URGENT], branch);
+      if (isDue && this.permits.allows(records[branch + CLAIM])) return branch;
     }
+    return NONE;
+  }
+
+  private isOutranked(output: number, queue: number): boolean {
+    const { ranking, queues } = this;
+    if (!ranking) return false;
+    return this.fabric.outputs[output].rivals.some((rival) => {
+      const other = queues.starts[rival];
+      return other !== queue && this.branchAsking(other, output) !== NONE && ranking.outranks(other, queue);
+    });
   }
 
   private offerFromSenders(): void {
-    const { senders, cycle } = this;
-    const { releases } = senders;
+    const { ends, cycle } = this;
+    const { releases } = ends;
     for (let sender = 0; sender < releases.length; sender++) {
       if (releases[sender] > cycle) continue;
-      const branch = senders.offer(sender, cycle);
+      const branch = ends.offer(sender, cycle);
       if (!this.hasRoom(this.records[branch + OUTPUT])) continue;
       this.moves[this.moveCount++] = branch;
       this.moves[this.moveCount++] = ~sender;
@@ -180,11 +193,26 @@ export class Run {
 
   private hasRoom(output: number): boolean {
     const queue = this.queueOf[output];
-    return queue === NONE || this.queues.hasRoom(queue);
+    return queue === NONE ? !this.ends.stalls?.[output] : this.queues.hasRoom(queue);
   }
 
   private offer(output: number, branch: number, queue: number): void {
     if (!this.hasRoom(output)) return;
+    if (this.ranking) entryOf(this.bids, this.fabric.outputs[output].lane, () => []).push([branch, queue]);
+    else this.bid(output, branch, queue);
+  }
+
+  private placeBestBids(ranking: Ranking): void {
+    for (const bids of this.bids.values()) {
+      for (const [branch, queue] of bids) {
+        const isBeaten = bids.some(([, other]) => other !== queue && ranking.outranks(other, queue));
+        if (!isBeaten) this.bid(this.records[branch + OUTPUT], branch, queue);
+      }
+    }
+    this.bids.clear();
+  }
+
+  private bid(output: number, branch: number, queue: number): void {
     const place = this.lanes.bid(output, this.cycle, this.moveCount);
     if (place === NONE) return;
     if (place === this.moveCount) this.moveCount += 2;
@@ -193,17 +221,27 @@ export class Run {
   }
 
   private moveAll(): void {
-    const { moves, moveCount, records, queues } = this;
+    const { moves, moveCount, records, queues, ranking } = this;
     for (let move = 0; move < moveCount; move += 2) {
       const branch = moves[move];
       const origin = moves[move + 1];
       const output = records[branch + OUTPUT];
-      const word = origin < 0 ? this.senders.take(~origin) : this.takeFromQueue(origin, branch, output);
       const queue = this.queueOf[output];
+      if (ranking && origin >= 0 && queue !== NONE)
+        ranking.notePush(queue, ranking.birthAt(origin), ranking.isUrgentAt(origin));
+      const word =
+        origin < 0 ? this.takeFromSender(~origin, queue) : this.takeFromQueue(origin, branch, output);
       this.carried[output]++;
       if (queue !== NONE) queues.push(queue, records[branch + NEXT], word);
-      else if (word & 1) this.arrive(word >> 1, records[branch + DESTINATION]);
+      else this.ends.receive(word, records[branch + DESTINATION], this.cycle);
     }
+  }
+
+  private takeFromSender(sender: number, into: number): number {
+    const { ends, cycle } = this;
+    const word = ends.take(sender, cycle);
+    if (into !== NONE) this.ranking?.notePush(into, ends.birthOf(word, cycle), ends.isUrgent(word));
+    return word;
   }
 
   private takeFromQueue(queue: number, branch: number, output: number): number {
@@ -226,24 +264,20 @@ export class Run {
     return true;
   }
 
-  private arrive(packet: number, destination: number): void {
-    const { arrivals, firstArrival } = this.trace;
-    arrivals[firstArrival[packet] + destination] = this.cycle;
-    this.pendingArrivals--;
-  }
-
   /** A link is counted where it starts: at the first output of each of its channels. */
-  private totalLinks(): void {
+  linkTotals(): Map<string, LinkTotal> {
+    const totals = new Map<string, LinkTotal>();
     const counted = new Set<unknown>();
     for (const [output, { channel }] of this.fabric.outputs.entries()) {
       if (counted.has(channel)) continue;
       counted.add(channel);
-      const { beats = 0, heldCycles = 0 } = this.trace.links.get(channel.link.name) ?? {};
+      const { beats = 0, heldCycles = 0 } = totals.get(channel.link.name) ?? {};
       const held = Math.max(this.heldCycles[output], this.carried[output]);
-      this.trace.links.set(channel.link.name, {
+      totals.set(channel.link.name, {
         beats: beats + this.carried[output],
         heldCycles: Math.max(heldCycles, held),
       });
     }
+    return totals;
   }
 }

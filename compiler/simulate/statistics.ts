@@ -1,8 +1,8 @@
 import type { Design } from '../design/types.js';
 import { groupBy, lookUp, offsetsOf, sumOf } from '../support/collections.js';
 import { NONE } from './fabric.js';
-import type { Trace } from './run.js';
 import { beatRates, type Schedule } from './schedule.js';
+import type { Trace } from './simulator.js';
 
 /** In cycles, from a packet's release to the arrival of its last beat. */
 export interface Latencies {

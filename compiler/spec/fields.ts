@@ -96,6 +96,13 @@ export function section<Schema extends z.ZodType>(schema: Schema): z.ZodType<z.o
   return z.preprocess((written) => written ?? {}, schema).prefault({});
 }
 
+/** Likewise, but absent if its key is. */
+export function presence<Schema extends z.ZodType>(
+  schema: Schema,
+): z.ZodOptional<z.ZodType<z.output<Schema>>> {
+  return z.preprocess((written) => (written === null ? {} : written), schema).optional();
+}
+
 export const nameKey = z.string().superRefine((text, context) => {
   const message = nameFault(text);
   if (message) reject(context, { code: 'spec/bad-name', message, remedy: 'rename it' });

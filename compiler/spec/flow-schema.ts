@@ -20,6 +20,8 @@ const STREAM_KEYS = {
   max_cycles: 'bound the path with max_hops',
 };
 
+const NOT_FOR_ACCESSES = ['bandwidth', 'read', 'write', 'burst', 'packet_beats', 'max_packet_beats'];
+
 /** A core, or one of its ports. */
 function endSchema({ cores, ports }: SpecScope): typeof name {
   return name.transform((text, context) => {
@@ -40,7 +42,13 @@ function endSchema({ cores, ports }: SpecScope): typeof name {
 
 /** A flow has the keys of a stream or those of a bus. Only their presence counts, so wrong values do not hide this. */
 function checkKind(flow: Record<string, unknown>, context: z.RefinementCtx): void {
-  if (isBusFlow(flow)) {
+  if (flow.access !== undefined) {
+    for (const key of NOT_FOR_ACCESSES.filter((own) => flow[own] !== undefined)) {
+      const message = `${key} is not for a flow with access`;
+      const remedy = 'remove it; the packets of accesses follow from accesses.line_words';
+      reject(context, { code: 'spec/conflict', message, remedy, path: [key] });
+    }
+  } else if (isBusFlow(flow)) {
     for (const [key, remedy] of Object.entries(STREAM_KEYS).filter(([own]) => flow[own] !== undefined)) {
       const message = `${key} is for streams, and a flow with read or write is a bus flow`;
       reject(context, { code: 'spec/conflict', message, remedy, path: [key] });
@@ -76,6 +84,11 @@ export function flowSchema(scope: SpecScope) {
     bandwidth: quantity('bandwidth')
       .optional()
       .describe('Sustained payload rate of a stream, which must have it.'),
+    access: quantity('bandwidth')
+      .optional()
+      .describe(
+        "In place of `bandwidth`: the rate at which the core reads and writes [a memory's lines](accesses.md).",
+      ),
     read: quantity('bandwidth')
       .optional()
       .describe('Sustained rate at which the manager reads. Without it, it may not read.'),

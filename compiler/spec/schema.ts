@@ -1,10 +1,13 @@
 import { z } from 'zod';
 import { technologyField } from '../models/technology/resolve.js';
 import { WIRE_STYLES } from '../models/technology/wire.js';
+import { accessesSchema, ramSchema } from './access-schema.js';
 import { withAddedKeys } from './added-keys.js';
+import { arbitrationSchema } from './arbitration-schema.js';
 import { arraysSchema, coreExclusiveSchema } from './array-schema.js';
 import { banksSchema } from './banks-schema.js';
 import { barriersSchema } from './barrier-schema.js';
+import { dramSchema } from './dram-schema.js';
 import {
   name,
   nameAmong,
@@ -12,6 +15,7 @@ import {
   nameKey,
   objectiveAmong,
   point,
+  presence,
   quantity,
   reject,
   section,
@@ -65,6 +69,10 @@ function coreSchema(scope: SpecScope) {
       .optional()
       .describe('Gives the core a [memory subsystem](memory.md) for its trace.'),
     banks: banksSchema.optional().describe('Gives a DSP-style core [banks](banks.md) for its data sections.'),
+    dram: presence(dramSchema).describe(
+      'Makes the core the controller of a [DRAM](dram.md), for flows with `access`.',
+    ),
+    ram: presence(ramSchema).describe('Makes the core an on-chip memory, for flows with `access`.'),
     layouts: layoutsSchema
       .optional()
       .describe('Its [FFT and transpose memories](local-memories.md#fft), by name.'),
@@ -140,6 +148,7 @@ const network = z.strictObject({
     .literal([1, 2])
     .default(1)
     .describe('Cycles through a router. With 2, its outputs are registered too, for a faster clock.'),
+  arbitration: arbitrationSchema,
   spare_core_links: z
     .enum(['none', 'greedy', 'exhaustive'])
     .default('none')
@@ -234,6 +243,7 @@ export function specSchema(scope: SpecScope = {}) {
     period: quantity('time')
       .optional()
       .describe('How often the tasks repeat; the latest deadline if left out.'),
+    accesses: section(accessesSchema),
     memory: section(memorySchema),
     floorplan: section(floorplanSchema(scope)),
     thermal: section(thermalSchema),

@@ -67,7 +67,10 @@ export async function verifyOutput(folder: string, options: VerifyOptions = {}):
         return { cwd, commands: stage(folder, cwd, design, { name, suite }, options) };
       }),
     );
-    const parts = options.memories === false ? [] : partsOf(design);
+    const parts =
+      options.memories === false
+        ? []
+        : partsOf(design).filter(({ benchFiles }) => benchFiles('vhdl').length > 0);
     const verifyNetwork = async (name: SimulatorName, index: number): Promise<Verdict> => {
       const [plain, faults] = staged[index];
       const verdict = await simulate(name, plain.commands, plain.cwd, options);

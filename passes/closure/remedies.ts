@@ -5,6 +5,7 @@ import {
   type Design,
   type Flow,
   groupBy,
+  isRanked,
   type Link,
   leastBy,
   lookUp,
@@ -58,6 +59,7 @@ export class Remedies {
     const entersRouter = this.routers.has(link.to);
     switch (remedy) {
       case 'weights':
+        if (isRanked(this.base.arbitration)) return 0;
         return Number(channels.some((channel) => this.map.rivalsFor(channel).length > 1));
       case 'buffers':
         return entersRouter && this.spec.network.buffer_depth === undefined

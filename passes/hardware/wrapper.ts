@@ -29,6 +29,12 @@ export class Wrapper extends rtl.Circuit {
     return wire;
   }
 
+  /** Of these ports, as far as the inner top has them and none has been taken, holds the inputs at zero and leaves the outputs open. */
+  tieOff(ports: string[]): void {
+    for (const port of ports.filter((name) => this.has(name) && !this.connections.has(name)))
+      this.connections.set(port, this.idleFor(lookUp(this.innerPorts, port)));
+  }
+
   /** Instantiates the inner top, whose other ports become ports of this one. */
   finishPassingOn(instance: string): void {
     this.finish(instance, ({ name, role, width, isVector, comment }) =>
@@ -38,9 +44,11 @@ export class Wrapper extends rtl.Circuit {
 
   /** Instantiates the inner top, with its other inputs at zero and its other outputs open. */
   finishTyingOff(instance: string): void {
-    this.finish(instance, ({ name, role, width }) =>
-      role === 'input' ? rtl.constant(0, width) : this.top.wire(name, width),
-    );
+    this.finish(instance, (port) => this.idleFor(port));
+  }
+
+  private idleFor({ name, role, width }: rtl.Signal): rtl.Expr {
+    return role === 'input' ? rtl.constant(0, width) : this.top.wire(name, width);
   }
 
   private finish(instance: string, otherwise: (port: rtl.Signal) => rtl.Expr): void {

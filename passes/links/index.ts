@@ -8,11 +8,12 @@ import {
   groupBy,
   type Link,
   type PassContext,
+  powerOfTwo,
   shareLanes,
   splitChannels,
   sumOf,
 } from '../../compiler/index.js';
-import { separateMessages } from './messages.js';
+import { separateExchanges, separateMessages } from './messages.js';
 
 /** The least that keeps a link busy. Closure deepens those that need it. */
 const DEFAULT_BUFFER_BEATS = 2;
@@ -22,11 +23,14 @@ const FIRST_CHANNEL_RELIEF = 0.2;
 function sizeLinks({ design, spec }: PassContext): void {
   const hasNamedPorts = design.flows[0]?.flitBits !== undefined;
   if (hasNamedPorts) separateMessages(design);
+  else if (design.accesses) separateExchanges(design);
   const map = new ChannelMap(design);
   const routers = byName(design.routers);
   const { buffer_depth, max_link_load, virtual_channels } = spec.network;
+  const { routerCycles = 1 } = design.arbitration ?? {};
   for (const link of design.links) {
-    link.bufferBeats = buffer_depth ?? DEFAULT_BUFFER_BEATS;
+    link.bufferBeats = buffer_depth ?? powerOfTwo(routerCycles + 1, DEFAULT_BUFFER_BEATS, Infinity);
+    if (routerCycles > 1 && routers.has(link.to)) link.setupCycles = routerCycles - 1;
     if (!routers.has(link.to) || link.laneBits) continue;
     // A core's link has a lane for each endpoint already.
     if (hasNamedPorts && !routers.has(link.from)) continue;

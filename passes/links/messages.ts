@@ -24,7 +24,9 @@ export function separateMessages(design: Design): void {
   const map = new ChannelMap(design);
   const twoSided = twoSidedCores(design);
   const kindOf = (flow: Flow): string =>
-    flow.message && twoSided.has(flow.to[0]) ? receiverOf(flow, flow.to[0]) : String(flow.message);
+    flow.message && twoSided.has(flow.to[0])
+      ? receiverOf(flow, flow.to[0])
+      : String(flow.message ?? flow.exchange);
   for (const link of design.links) {
     const channels = map.channelsOf(link);
     const isCoreLink = cores.has(link.from) || cores.has(link.to);
@@ -35,6 +37,16 @@ export function separateMessages(design: Design): void {
       isCoreLink ? { lane: lanes.indexOf(endpointOf(flow)) } : { lane: 0, key: kindOf(flow) };
     if (!splitChannels(link, channels, placeOf)) throw tooFewChannels(link);
     if (lanes.length > 0) link.widthBits = lanes.length * design.dataBits;
+  }
+}
+
+/** The same for a design of default ports, where only requests, replies and streams must be kept apart. */
+export function separateExchanges(design: Design): void {
+  const map = new ChannelMap(design);
+  const routers = byName(design.routers);
+  for (const link of design.links.filter(({ from, to }) => routers.has(from) && routers.has(to))) {
+    if (!splitChannels(link, map.channelsOf(link), ({ exchange }) => ({ lane: 0, key: exchange })))
+      throw tooFewChannels(link);
   }
 }
 

@@ -1,0 +1,21 @@
+import { z } from 'zod';
+import { type MemoryPlan, memoryPlanSchema } from './memories.js';
+
+/** The cores that read and write lines of memories over the network. Their flows have an `exchange`. */
+export interface Accesses {
+  lineWords: number;
+  outstanding: number;
+  memories: { core: string; plan: MemoryPlan }[];
+  /** A reply is late beyond `sixtyFourths` / 64 of the mean round trip, which is sent every `period` cycles. */
+  lateResponses?: { sixtyFourths: number; period: number };
+  /** A bank counts as idle when the requester has sent it nothing for so many cycles. */
+  bankWindow?: number;
+}
+
+export const storedAccesses: z.ZodType<Accesses> = z.looseObject({
+  lineWords: z.int().min(1).max(32),
+  outstanding: z.int().min(1).max(64),
+  memories: z.array(z.looseObject({ core: z.string(), plan: memoryPlanSchema })),
+  lateResponses: z.looseObject({ sixtyFourths: z.int().min(1), period: z.int().min(1) }).optional(),
+  bankWindow: z.int().min(1).optional(),
+});

@@ -1,0 +1,68 @@
+import { type accesses, maxOf, rtl } from '../../../compiler/index.js';
+import { numberBits } from './responder/parts.js';
+
+// The port between a core and its requester's interface. A pin `x` is `x_o` where it is driven and `x_i` where it is read.
+
+const INTERFACE_DRIVES = [
+  'request_ready',
+  'write_ready',
+  'reply_valid',
+  'reply_is_write',
+  'reply_tag',
+  'reply_data',
+  'reply_last',
+  'reply_age',
+];
+
+function widthsOf(
+  { dataBits, outstanding, ageBits }: accesses.AccessSystem,
+  { memories }: accesses.RequesterStation,
+) {
+  return {
+    request_valid: 1,
+    request_ready: 1,
+    request_is_write: 1,
+    request_memory: numberBits(memories.length),
+    request_line: maxOf(memories, ({ plan }) => plan.lineBits),
+    request_tag: numberBits(outstanding),
+    write_valid: 1,
+    write_ready: 1,
+    write_data: dataBits,
+    reply_valid: 1,
+    reply_ready: 1,
+    reply_is_write: 1,
+    reply_tag: numberBits(outstanding),
+    reply_data: dataBits,
+    reply_last: 1,
+    reply_age: ageBits,
+  };
+}
+
+type Pins = Record<keyof ReturnType<typeof widthsOf>, rtl.Signal>;
+
+/** There is an age only where the network keeps one. */
+export type CorePins = Omit<Pins, 'reply_age'> & Partial<Pins>;
+
+export function addCorePins(
+  module: rtl.Module,
+  system: accesses.AccessSystem,
+  station: accesses.RequesterStation,
+  side: 'core' | 'interface',
+): CorePins {
+  const pins = Object.entries(widthsOf(system, station))
+    .filter(([, width]) => width > 0)
+    .map(([pin, width]) => {
+      const drives = INTERFACE_DRIVES.includes(pin) === (side === 'interface');
+      return [pin, drives ? module.output(`${pin}_o`, width) : module.input(`${pin}_i`, width)];
+    });
+  return Object.fromEntries(pins) as CorePins;
+}
+
+export function isCorePin(pin: string): boolean {
+  return /^(request|write|reply)_/.test(pin);
+}
+
+/** Makes a register 1 from a cycle that `sets` it until one that `clears` it and does not set it. */
+export function driveFlag(module: rtl.Module, flag: rtl.Signal, sets: rtl.Expr, clears: rtl.Expr): void {
+  module.update(flag, rtl.or(sets, rtl.and(flag, rtl.not(clears))), { reset: 0 });
+}

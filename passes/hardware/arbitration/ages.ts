@@ -1,0 +1,104 @@
+import { rtl } from '../../../compiler/index.js';
+import { fifo } from '../fifo.js';
+
+const { add, and, any, bit, concat, constant, equal, extend, less, not, or, slice, subtract } = rtl;
+
+/** A stamp can tell ages apart up to four times the oldest. Beats that stay longer are counted, and not timed. */
+export const SPARE_STAMP_BITS = 2;
+
+export interface AgeShape {
+  depth: number;
+  ageBits: number;
+  /** Whether a mark lies above the age. */
+  hasMark: boolean;
+}
+
+/** Counts up and down by one. */
+function counted(count: rtl.Expr, up: rtl.Expr, down: rtl.Expr): rtl.Expr {
+  return subtract(add(count, extend(up, count.width)), extend(down, count.width));
+}
+
+/** Keeps the age of each beat in a buffer, with one subtraction as it enters and one as it leaves. */
+export function ageKeeper(circuit: rtl.Circuit, { depth, ageBits, hasMark }: AgeShape): rtl.Module {
+  return circuit.shared(`ages_${depth}x${ageBits}${hasMark ? '_marked' : ''}`, (module) => {
+    module.comment.push(
+      `The ages of the beats in a buffer of ${depth}. An age grows by one in every cycle, and stops at its largest value.`,
+      "now_i is any count of cycles, so no time is shared between routers. side_o is the head beat's.",
+    );
+    const now = module.input('now_i', ageBits + SPARE_STAMP_BITS);
+    const push = module.input('push_i');
+    const pop = module.input('pop_i');
+    const side = module.input('side_i', ageBits + Number(hasMark));
+    const markOf = (word: rtl.Signal): rtl.Expr[] => (hasMark ? [bit(word, word.width - 1)] : []);
+
+    module.section('Each beat is stamped with the time at which its age was zero.');
+    const birth = subtract(now, extend(slice(side, 0, ageBits), now.width));
+    const stamp = module.define('stamp', concat(...markOf(side), module.define('birth', birth)));
+    const head = module.wire('head_stamp', stamp.width);
+    module.instantiate(
+      'stamps',
+      fifo(circuit, { depth, width: stamp.width, tagBits: 0, storage: { style: 'any' } }),
+      {
+        push_valid_i: push,
+        push_ready_o: module.wire('has_room'),
+        push_word_i: stamp,
+        pop_valid_o: module.wire('has_stamp'),
+        pop_i: pop,
+        pop_word_o: head,
+      },
+    );
+    const fill = module.register('fill_q', rtl.bitsFor(depth + 1));
+    module.update(fill, counted(fill, push, pop), { reset: 0 });
+    module.assign(module.output('fill_o', fill.width), fill);
+
+    const isStale = addStaleness(module, slice(now, 0, ageBits), fill, pop);
+    const elapsed = module.define('elapsed', subtract(now, slice(head, 0, now.width)));
+    const oldest = {
+      when: or(isStale, any(slice(elapsed, ageBits, SPARE_STAMP_BITS))),
+      value: not(constant(0, ageBits)),
+    };
+    const age = module.select(module.wire('age', ageBits), [oldest], slice(elapsed, 0, ageBits));
+    module.assign(module.output('side_o', side.width), concat(...markOf(head), age));
+  });
+}
+
+function addStaleness(module: rtl.Module, phase: rtl.Expr, fill: rtl.Signal, pop: rtl.Signal): rtl.Expr {
+  module.section('A beat that has seen two epochs end is as old as can be, whatever its stamp comes to say.');
+  const endsEpoch = module.define('ends_epoch', equal(phase, 2 ** phase.width - 1));
+  const addCount = (name: string, younger: rtl.Signal): rtl.Signal => {
+    const count = module.register(`${name}_q`, fill.width);
+    const before = module.select(module.wire(name, fill.width), [{ when: endsEpoch, value: younger }], count);
+    module.update(count, subtract(before, extend(and(pop, any(before)), fill.width)), { reset: 0 });
+    return count;
+  };
+  return any(addCount('stale', addCount('old', fill)));
+}
+
+/** Says whether the head of a buffer has been there for `cycles`, or if it is urgent for `bypassCycles`. */
+export function stayTimer(
+  circuit: rtl.Circuit,
+  depth: number,
+  cycles: number,
+  bypassCycles: number,
+): rtl.Module {
+  return circuit.shared(`stay_${cycles}_or_${bypassCycles}_of_${depth}`, (module) => {
+    module.comment.push(
+      `Holds each beat in a router for ${cycles} cycles, or an urgent one for ${bypassCycles}.`,
+      'The head has stayed long enough once the buffer holds more beats than have entered lately.',
+    );
+    const push = module.input('push_i');
+    const fill = module.input('fill_i', rtl.bitsFor(depth + 1));
+    const isUrgent = module.input('urgent_i');
+    const entered = module.register('entered_q', cycles - 1);
+    const earlier = entered.width > 1 ? [slice(entered, 0, entered.width - 1)] : [];
+    module.update(entered, concat(...earlier, push), { reset: 0 });
+    const hasStayed = (name: string, least: number): rtl.Expr => {
+      if (least === 1) return rtl.HIGH;
+      const lately = module.register(`${name}_lately_q`, Math.max(fill.width, rtl.bitsFor(least)));
+      module.update(lately, counted(lately, push, bit(entered, least - 2)), { reset: 0 });
+      return less(lately, extend(fill, lately.width));
+    };
+    const bypass = bypassCycles < cycles ? and(isUrgent, hasStayed('bypass', bypassCycles)) : rtl.LOW;
+    module.assign(module.output('may_leave_o'), or(hasStayed('normal', cycles), bypass));
+  });
+}
