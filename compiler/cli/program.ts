@@ -142,13 +142,16 @@ export function createProgram(): Command {
     "simulate a build's network, cycle for cycle as its RTL runs, with no outside tool",
   )
     .addOption(
-      new Option('--pattern <name>', "the spec's own traffic, or a synthetic pattern over its flows")
-        .choices(['spec', 'uniform', 'transpose', 'bit-complement', 'neighbour', 'hotspot'])
+      new Option(
+        '--pattern <name>',
+        "the spec's own traffic, a synthetic pattern over its flows, or closed-loop cores that make accesses",
+      )
+        .choices(['spec', 'uniform', 'transpose', 'bit-complement', 'neighbour', 'hotspot', 'accesses'])
         .default('spec'),
     )
     .option(
       '--load <x>',
-      "a factor on the spec's bandwidths (default: 1), or for a pattern beats for each core and cycle (default: 0.1)",
+      "a factor on the spec's bandwidths (default: 1), or for a pattern beats or accesses for each core and cycle (default: 0.1)",
       aboveZero,
     )
     .addOption(
@@ -158,6 +161,7 @@ export function createProgram(): Command {
     )
     .option('--packet-beats <n>', 'packet length for a pattern', wholeNumber(1, 4096), 4)
     .option('--cycles <n>', 'cycles to measure', wholeNumber(100, 1e8), 20_000)
+    .option('--accesses <n>', 'accesses for each closed-loop core', wholeNumber(1, 1e6), 1000)
     .option('--seed <n>', 'seed for the traffic', wholeNumber(0), 1)
     .option('-o, --output <folder>', 'also write JSON, CSV and, for a sweep, an SVG plot')
     .option('--force', 'replace files in that folder that nocsmith did not write')

@@ -12,9 +12,11 @@ import type { Pattern } from '../simulate/schedule.js';
 import { maxOf } from '../support/collections.js';
 import { formatQuantity } from '../text/units.js';
 import { columns, type JsonFlag, printProblems, printResult } from './output.js';
+import { simulateAccesses } from './simulate-accesses.js';
 
 interface SimulateFlags extends JsonFlag {
-  pattern: Pattern | 'spec';
+  pattern: Pattern | 'spec' | 'accesses';
+  accesses: number;
   load?: number;
   sweep?: number[];
   packetBeats: number;
@@ -26,6 +28,7 @@ interface SimulateFlags extends JsonFlag {
 
 const DEFAULT_PATTERN_LOAD = 0.1;
 const LEAST_BURSTS = 10;
+const MOST_ACCESSES = 1e7;
 const MOST_BEATS_OFFERED = 2e8;
 
 function usageError(message: string, remedy: string): NocsmithError {
@@ -38,6 +41,12 @@ export async function simulate(folder: string, flags: SimulateFlags): Promise<vo
   const loads = flags.sweep ?? [flags.load ?? (pattern ? DEFAULT_PATTERN_LOAD : 1)];
   if (pattern && maxOf(loads, Number) > 1)
     throw usageError('a port cannot offer more than one beat a cycle', 'give loads of at most 1');
+  if (pattern === 'accesses') {
+    if (flags.output) throw usageError('closed-loop runs write no files', 'use --json in place of --output');
+    if (flags.accesses * design.cores.length > MOST_ACCESSES)
+      throw usageError('this run would not fit in memory', 'lower --accesses');
+    return simulateAccesses(design, loads, flags);
+  }
   if (maxOf(loads, Number) * flags.cycles * design.cores.length > MOST_BEATS_OFFERED)
     throw usageError('this run would not fit in memory', 'lower --cycles or the load');
   if (flags.output && existsSync(join(flags.output, 'design.json'))) {

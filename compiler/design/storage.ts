@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { z } from 'zod';
-import { storedBarrier } from '../barriers/stored.js';
 import { storedAccesses } from '../accesses/types.js';
+import { storedBarrier } from '../barriers/stored.js';
 import { messageOf, NocsmithError } from '../diagnostics/problem.js';
 import { storedLocalMemory } from '../memory/local/stored.js';
 import { storedApplication, storedMemory } from '../memory/stored.js';

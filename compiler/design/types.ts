@@ -1,7 +1,7 @@
 // The system IR: plain data, saved as design.json. Lengths are in micrometres.
 
-import type { Barrier } from '../barriers/types.js';
 import type { Accesses } from '../accesses/types.js';
+import type { Barrier } from '../barriers/types.js';
 import type { LocalMemory } from '../memory/local/types.js';
 import type { Application, Memory } from '../memory/types.js';
 import type { Storage } from '../rtl/module.js';

@@ -1,5 +1,5 @@
-import { benchPartsOf } from '../barriers/bench.js';
 import { accessPartsOf } from '../accesses/parts.js';
+import { benchPartsOf } from '../barriers/bench.js';
 import type { Design } from '../design/types.js';
 import { localPartsOf } from './local/index.js';
 import { partOf, unitsOf } from './memory/index.js';

@@ -1,7 +1,7 @@
 import { definePlugin, missedLimits, type PassContext } from '../../compiler/index.js';
+import { accessHardwarePass } from './accesses/index.js';
 import { barrierBenchPass } from './barriers/bench.js';
 import { barrierExtension } from './barriers/index.js';
-import { accessHardwarePass } from './accesses/index.js';
 import { splitIntoDies } from './dies.js';
 import { localHardwarePass } from './local/index.js';
 import { memoryHardwarePass } from './memory/index.js';

@@ -5,6 +5,7 @@ import * as arrays from './arrays.mjs';
 import * as axi from './axi.mjs';
 import * as banks from './banks.mjs';
 import * as barriers from './barriers.mjs';
+import * as fairness from './fairness.mjs';
 import * as floorplan from './floorplan.mjs';
 import * as layers from './layers.mjs';
 import * as layouts from './layouts.mjs';
@@ -40,6 +41,7 @@ const BENCHMARKS = {
   ...arrays.benchmarks,
   ...barriers.benchmarks,
   ...report.benchmarks,
+  ...fairness.benchmarks,
 };
 
 function usage() {

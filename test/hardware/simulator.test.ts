@@ -119,6 +119,14 @@ describe("every packet's arrival cycle equals Verilator's", () => {
     await expectSameArrivals(await build(fixture('spares.yaml'), { set, plugins: [weighAll] }));
   });
 
+  itCompares.for(['round-trip', { policy: 'priority', router_cycles: 3 }])(
+    'with multicast, under %j',
+    async (arbitration) => {
+      const network = { hop_cycles: 2, buffer_depth: 8, topology: ringTopology(5), arbitration };
+      await expectSameArrivals(await build(specOf([...allToAll(5), ...multicasts], { network })));
+    },
+  );
+
   itCompares('on random designs', async () => {
     const topologies = ['auto', 'mesh', 'crossbar', 'steiner', 'cmp-aware', 'point-to-point'];
     const property = fc.asyncProperty(
