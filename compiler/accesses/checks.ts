@@ -86,6 +86,7 @@ function* companyProblems({ network, stack, clocks, tasks }: Spec): Iterable<Pro
   const spares = 'the routes that take over after a failure do not keep requests and replies apart';
   const refused: [boolean, SpecPath, string][] = [
     [stack.spare_vertical_links > 0, ['stack', 'spare_vertical_links'], spares],
+    [stack.reroutes > 0, ['stack', 'reroutes'], spares],
     [network.spare_core_links !== 'none', ['network', 'spare_core_links'], spares],
     [Object.keys(clocks).length > 0, ['clocks'], 'the system around the network has one clock'],
     [Object.keys(tasks).length > 0, ['tasks'], 'their transfers would share the ports'],

@@ -12,6 +12,7 @@ export function summaryOf(design: Design): string[] {
       `${dataBits} bits at ${formatQuantity(clockHz, 'frequency')}`,
   ];
   lines.push(...memoryLines(design));
+  lines.push(...accessLines(design));
   if (facts.includes('topology'))
     lines.push(`  network  ${counted(routers.length, 'router')}, ${counted(links.length, 'link')}`);
   lines.push(...barrierLines(design));
@@ -64,4 +65,11 @@ function costLines(metrics: Design['metrics']): string[] {
     ...(cellAreaUm2 === undefined ? [] : [`  cells    ${formatQuantity(cellAreaUm2, 'area')} (estimated)`]),
     ...clock,
   ];
+}
+
+function accessLines({ accesses, top }: Design): string[] {
+  if (!accesses) return [];
+  const drams = accesses.memories.filter(({ plan }) => plan.kind === 'dram').length;
+  const memories = `${counted(drams, 'DRAM')} and ${counted(accesses.memories.length - drams, 'RAM')}`;
+  return [`  accesses ${memories}; the top with their controllers is ${top}_system, in system/`];
 }
