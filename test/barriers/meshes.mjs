@@ -65,11 +65,13 @@ async function episodes(built, delays, { inputs, logic = '', frees, probes }) {
 }
 
 /** Times a design's first barrier. Each list of `delays` has one for every member; all arrive together if left out. */
-export function timeBarrier(built, { delays, probes } = {}) {
+export function timeBarrier(built, { delays, probes, traffic } = {}) {
   const [{ name, members }] = built.design.barriers;
   const stems = members.map(({ core }) => `barrier_${name}_${core}`);
+  const arrivals = stems.map((stem, index) => [`${stem}_arrive`, `cycle == delay${index}`]);
   return episodes(built, delays ?? [members.map(() => 0)], {
-    inputs: Object.fromEntries(stems.map((stem, index) => [`${stem}_arrive`, `cycle == delay${index}`])),
+    inputs: { ...Object.fromEntries(arrivals), ...traffic?.inputs },
+    logic: traffic?.logic,
     frees: stems.map((stem) => `${stem}_release`),
     probes,
   });

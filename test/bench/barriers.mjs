@@ -29,6 +29,8 @@ const TRANSFERS = { '3x3': [56, 144], '4x4': [156, 640], '8x8': [1512, 21_504], 
 const MOST_CORES_IN_PAIRS = 64;
 const MOST_DELAYS = [10, 50, 100];
 const TRIALS = 20;
+const WARM_UP_CYCLES = 100;
+const ALL_PAIRS = [{ from: 'c', to: 'c', pattern: 'all', bandwidth: '100 kB/s' }];
 
 const verilogOf = (spec) => compile(stringify(spec), { effort: 'fast', jobs: 1, hdl: ['verilog'] });
 const nameOf = (size) => size.join('x');
@@ -106,11 +108,44 @@ async function skew(context) {
   }
 }
 
+/** Every core sends packets of 8 beats without pause, each to a random other. */
+function saturating(cores) {
+  const logic = range(cores).map(
+    (core) => `reg [2:0] beat${core}; integer target${core};
+      always @(posedge clk) begin
+        beat${core} <= rst_n ? beat${core} + s_axis_c${core}_tready : 0;
+        if (!rst_n || &beat${core} && s_axis_c${core}_tready) target${core} <= {$random} % ${cores - 1};
+      end`,
+  );
+  const inputs = range(cores).flatMap((core) => [
+    [`s_axis_c${core}_tvalid`, 'rst_n'],
+    [`s_axis_c${core}_tlast`, `&beat${core}`],
+    [`s_axis_c${core}_tdest`, `target${core}`],
+    [`m_axis_c${core}_tready`, 1],
+  ]);
+  return { logic: logic.join('\n'), inputs: Object.fromEntries(inputs) };
+}
+
+async function load(context) {
+  const delays = range(TRIALS).map(() => range(16).map(() => WARM_UP_CYCLES));
+  for (const scheme of SCHEMES) {
+    const built = await verilogOf(meshSpec([4, 4], { flows: ALL_PAIRS, barriers: { sync: { scheme } } }));
+    const [idle] = await timeBarrier(built);
+    const episodes = await timeBarrier(built, { delays, traffic: saturating(16) });
+    const times = episodes.map(({ cycles }) => cycles - WARM_UP_CYCLES);
+    context.report('4x4, saturated', `${scheme}, mean cycles`, mean(times), idle.cycles, 'idle');
+    context.report('4x4, saturated', `${scheme}, most cycles`, Math.max(...times), idle.cycles, 'idle');
+  }
+}
+
 async function cost(context) {
-  const flows = [{ from: 'c', to: 'c', pattern: 'all', bandwidth: '100 kB/s' }];
   let plain;
   for (const scheme of [undefined, ...SCHEMES]) {
-    const spec = meshSpec([3, 3], { target: 'ice40', flows, barriers: scheme && { sync: { scheme } } });
+    const spec = meshSpec([3, 3], {
+      target: 'ice40',
+      flows: ALL_PAIRS,
+      barriers: scheme && { sync: { scheme } },
+    });
     const set = ['targets.ice40.budget.brams=0', ...(context.options.set ?? [])];
     const { measured, megahertz } = await implemented(stringify(spec), { set }, { seeds: context.seeds(3) });
     const figures = { LUT4: measured.luts, 'flip-flops': measured.flipFlops, 'MHz on HX8K': megahertz };
@@ -123,9 +158,9 @@ async function cost(context) {
 export const benchmarks = {
   barriers: {
     description:
-      'Completion times against unicast algorithms, and LUTs and clock rate (--only sizes, example, skew or cost)',
+      'Completion times against unicast algorithms, and LUTs and clock rate (--only sizes, example, skew, load or cost)',
     async run(context) {
-      for (const part of context.chosen([sizes, example, skew, cost])) await part(context);
+      for (const part of context.chosen([sizes, example, skew, load, cost])) await part(context);
     },
   },
 };
