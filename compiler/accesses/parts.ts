@@ -24,7 +24,8 @@ export interface BenchWorkload extends Workload {
 /** The network with the requesters' interfaces and the memories' controllers. The other part tests it. */
 export function systemPartOf({ top }: Design): Part {
   return {
-    name: 'the accesses',
+    name: 'system',
+    isSystem: true,
     folder: SYSTEM_FOLDER,
     top: `${top}_system`,
     benchFiles: () => [],

@@ -44,7 +44,7 @@ function summaryOf(found: Omit<Implementation, 'files'>): string[] {
   return [
     `${target}: ${tools.join(', ')}`,
     ...detailsOf(found, clockHz),
-    ...memories.flatMap((own) => [`memory of ${own.name}:`, ...detailsOf(own, clockHz)]),
+    ...memories.flatMap((own) => [`${own.title}:`, ...detailsOf(own, clockHz)]),
   ];
 }
 

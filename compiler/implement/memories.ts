@@ -4,7 +4,7 @@ import { missedLimits } from '../design/budget.js';
 import { addFigures, type Figures } from '../design/figures.js';
 import type { Design } from '../design/types.js';
 import { NocsmithError, type Problem } from '../diagnostics/problem.js';
-import { designOfPart, type Part } from '../scenarios/part.js';
+import { designOfPart, type Part, titleOf } from '../scenarios/part.js';
 import { partsOf } from '../scenarios/parts.js';
 import { isRecord } from '../support/collections.js';
 import { type Verdict, verifyMemory } from '../tools/verify.js';
@@ -13,6 +13,8 @@ import { RESULTS, type WorkSettings, Workshop } from './workshop.js';
 export interface MemoryImplementation {
   /** Of its core, or `application`, or a local memory's own. */
   name: string;
+  /** As messages call it. */
+  title: string;
   figures: { name: string; measured: number; estimated?: number }[];
   notes: string[];
   netlistVerdict?: Verdict;
@@ -56,12 +58,13 @@ async function implementPart(
   runTools: RunTools,
 ): Promise<Outcome> {
   const { name } = part;
+  const title = titleOf(part);
   const folder = join(network.folder, part.folder);
   if (!existsSync(join(folder, 'flow'))) {
     const notes = [
       'not synthesised: it has no flow/, as this target has no RAM blocks or macros for RAMs so large',
     ];
-    return { memory: { name, figures: [], notes }, measured: {}, problems: [], files: [] };
+    return { memory: { name, title, figures: [], notes }, measured: {}, problems: [], files: [] };
   }
   mkdirSync(join(folder, RESULTS), { recursive: true });
   const design = { ...designOfPart(network.design, part), budget: {} };
@@ -83,12 +86,13 @@ async function implementPart(
     netlistVerdict?.problem ?? [],
   ].flat();
   return {
-    memory: { name, figures, notes, netlistVerdict },
-    measured,
+    memory: { name, title, figures, notes, netlistVerdict },
+    // A system has been held against the device as a whole.
+    measured: part.isSystem ? {} : measured,
     problems: problems.map((problem) => ({
       ...problem,
-      message: `memory of ${name}: ${problem.message}`,
-      remedy: REMEDIES[problem.code] ?? problem.remedy,
+      message: `${title}: ${problem.message}`,
+      remedy: (part.isSystem ? undefined : REMEDIES[problem.code]) ?? problem.remedy,
     })),
     files: Array.from(shop.results(), ([file, bytes]) => [`${part.folder}/${file}`, bytes]),
   };
@@ -108,7 +112,8 @@ async function simulateNetlist(
   { timeoutSeconds, signal }: WorkSettings,
 ): Promise<Verdict> {
   shop.useNetlistModel();
-  const verdict = await verifyMemory(network.folder, part, 'verilator', { timeoutSeconds, signal });
+  const bench = partsOf(network.design).find(({ uses }) => uses?.includes(part.folder)) ?? part;
+  const verdict = await verifyMemory(network.folder, bench, 'verilator', { timeoutSeconds, signal });
   return { ...verdict, warnings: [] };
 }
 

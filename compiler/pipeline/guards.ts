@@ -6,6 +6,7 @@ import type { CostModel } from '../models/cost-model.js';
 import type { WearLaw } from '../models/wear.js';
 import type { Circuit } from '../rtl/circuit.js';
 import { Module, STORAGE_STYLES } from '../rtl/module.js';
+import type { RouterExtension } from '../rtl/router-extension.js';
 import { moduleProblems } from '../rtl/verify.js';
 import { validate } from '../spec/issues.js';
 import { type Owner, onBehalfOf, resultError } from './blame.js';
@@ -68,6 +69,31 @@ export function checkedObjective(objective: Objective, owner: Owner): Objective 
     price: (part) =>
       checkedCall(owner, activity, { name: 'price', schema: price }, () => objective.price(part)),
   };
+}
+
+/** `onUse` is called when the extension takes part in a build. */
+export function checkedExtension(
+  extension: RouterExtension,
+  owner: Owner,
+  onUse: () => void,
+): RouterExtension {
+  if (owner.isBuiltIn) return extension;
+  const guarded = <Result>(action: () => Result): Result =>
+    onBehalfOf(owner, `in router extension ${extension.name}`, action);
+  const start: RouterExtension['start'] = (network) => {
+    const additions = guarded(() => extension.start(network));
+    if (!additions) return undefined;
+    onUse();
+    return new Proxy(additions, {
+      get: (target, key) => {
+        const member: unknown = Reflect.get(target, key);
+        return typeof member === 'function'
+          ? (...values: unknown[]) => guarded(() => member.apply(target, values))
+          : member;
+      },
+    });
+  };
+  return { ...extension, start };
 }
 
 function portsOf({ ports }: Module): string[] {

@@ -10,7 +10,7 @@ import { isRecord } from '../support/collections.js';
 import type { Target } from '../target/target.js';
 import { type Owner, onBehalfOf } from './blame.js';
 import type { Importer, Objective } from './extensions.js';
-import { checkedCostModel, checkedLaw, checkedModule, checkedObjective } from './guards.js';
+import { checkedCostModel, checkedExtension, checkedLaw, checkedModule, checkedObjective } from './guards.js';
 import { outputsPass } from './outputs.js';
 import type { Hooks, Pass, Pipeline, Plugin, TopologyMethod } from './plugin.js';
 import { checkShape, LISTS, type ListName } from './shapes.js';
@@ -44,7 +44,7 @@ export class Registry {
   readonly routerExtensions: RouterExtension[];
   readonly specKeys: AddedKey[] = [];
   readonly templates: TemplateOverride[] = [];
-  /** Those whose taps of `module` have run, and so have a hand in the RTL. */
+  /** Those whose taps of `module` or router extensions have run, and so have a hand in the RTL. */
   readonly moduleMakers = new Set<Owner>();
   /** The users' plugins that tap `beforePass` or `afterPass`, and so may have a hand in any pass's result. */
   readonly observers = new Set<Owner>();
@@ -67,9 +67,7 @@ export class Registry {
     this.memoryComponents = new Map(
       Array.from(components, ([name, definition]) => [name, { definition, owner: this.ownerOf(definition) }]),
     );
-    this.routerExtensions = [
-      ...this.indexed(this.hooks.routerExtensions.call([]), 'router extension').values(),
-    ];
+    this.routerExtensions = this.checkedExtensions();
     this.objectives = this.checkedObjectives();
     checkOverrides(this.templates);
     // Making the schema refuses a key that is taken.
@@ -126,6 +124,14 @@ export class Registry {
     const added = this.hooks.objectives.call([]);
     this.indexed([...BUILT_IN_OBJECTIVES.map((name) => ({ name })), ...added], 'objective');
     return added.map((objective) => checkedObjective(objective, this.ownerOf(objective)));
+  }
+
+  private checkedExtensions(): RouterExtension[] {
+    const extensions = this.indexed(this.hooks.routerExtensions.call([]), 'router extension');
+    return Array.from(extensions.values(), (extension) => {
+      const owner = this.ownerOf(extension);
+      return checkedExtension(extension, owner, () => this.moduleMakers.add(owner));
+    });
   }
 
   private listHook(list: ListName): SyncWaterfallHook<[unknown[]]> {

@@ -8,6 +8,8 @@ export interface Part {
   top: string;
   /** The folders whose RTL it is built around, in compile order; the network's is ''. */
   uses?: string[];
+  /** It has the network in it, and is no memory. */
+  isSystem?: boolean;
   /** Its RTL only tests what it uses, so it is never implemented. */
   isBench?: boolean;
   /** The RAM blocks that it was priced at, if it was priced in blocks. */
@@ -16,6 +18,10 @@ export interface Part {
   benchFiles(hdl: Hdl): string[];
   /** The text of a scenario file, as far as design.json alone can give one. */
   scenarios(seed: number): string;
+}
+
+export function titleOf({ name, isBench, isSystem }: Part): string {
+  return isBench || isSystem ? name : `memory of ${name}`;
 }
 
 /** What a target is told of a part. It has one clock, which is the network's. */

@@ -6,7 +6,7 @@ import { verifyDesign } from '../design/verify/index.js';
 import { failIfAny, NocsmithError, type Problem } from '../diagnostics/problem.js';
 import { isInsideFolder } from '../output/manifest.js';
 import { faultsOf } from '../scenarios/faults.js';
-import type { Part } from '../scenarios/part.js';
+import { type Part, titleOf } from '../scenarios/part.js';
 import { partsOf } from '../scenarios/parts.js';
 import { renderScenarios, SCENARIO_FILE, SUITES, type Suite } from '../scenarios/testbenches.js';
 import { SourceText, unreadable } from '../text/source.js';
@@ -181,13 +181,12 @@ async function withMemories(
       options,
     );
     const list = part.isBench ? 'services' : 'memories';
-    const subject = part.isBench ? part.name : `memory of ${part.name}`;
     verdict = {
       ...verdict,
       passed,
       [list]: [...(verdict[list] ?? []), { name: part.name, scenarios }],
       warnings: [...verdict.warnings, ...warnings],
-      problem: problem && { ...problem, message: `${subject}: ${problem.message}` },
+      problem: problem && { ...problem, message: `${titleOf(part)}: ${problem.message}` },
     };
   }
   return verdict;

@@ -134,27 +134,31 @@ describe('looking ahead', () => {
 });
 
 describe('an age', () => {
-  itPlays('counts every cycle of a stall, and then saturates for good', async () => {
-    const spec = specOf(['a x', 'b x'], topologyOf('a r1 r2 x', 'b r1'), {
-      policy: 'oldest-first',
-      age_bits: 4,
-    });
-    const { seen } = await playOnNetwork(spec, {
-      stalled: (vectors) => {
-        listen(vectors, 'x');
-        vectors.set('m_axis_x_tready', false);
-        offer(vectors, 200, [
-          [0, 'a', { age: 3 }],
-          [1, 'a'],
-          [195, 'a'],
-        ]);
-        vectors.set('m_axis_x_tready', true);
-        offer(vectors, 4, []);
-      },
-    });
-    const held = range(199).map((index) => [2 + index, Math.min(15, 5 + index)]);
-    expect(seen('stalled', 'received_age_x')).toEqual([...held, [201, 15], [202, 7]]);
-  });
+  itPlays.for([4, 8])(
+    'in a buffer of %i counts every cycle of a stall, and then saturates for good',
+    async (depth) => {
+      const spec = specOf(['a x', 'b x'], topologyOf('a r1 r2 x', 'b r1'), {
+        policy: 'oldest-first',
+        age_bits: 4,
+      });
+      spec.network.buffer_depth = depth;
+      const { seen } = await playOnNetwork(spec, {
+        stalled: (vectors) => {
+          listen(vectors, 'x');
+          vectors.set('m_axis_x_tready', false);
+          offer(vectors, 200, [
+            [0, 'a', { age: 3 }],
+            [1, 'a'],
+            [195, 'a'],
+          ]);
+          vectors.set('m_axis_x_tready', true);
+          offer(vectors, 4, []);
+        },
+      });
+      const held = range(199).map((index) => [2 + index, Math.min(15, 5 + index)]);
+      expect(seen('stalled', 'received_age_x')).toEqual([...held, [201, 15], [202, 7]]);
+    },
+  );
 });
 
 describe('priority', () => {

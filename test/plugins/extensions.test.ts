@@ -7,7 +7,17 @@ import { importTraffic } from '../../compiler/import/index.js';
 import { fields, rtl, z } from '../../compiler/index.js';
 import { verifyRtl } from '../../compiler/testing.js';
 import { SourceText } from '../../compiler/text/source.js';
-import { allToAll, build, designOf, fixture, itWith, refusal, scratch, specOf } from '../support/index.js';
+import {
+  allToAll,
+  build,
+  designOf,
+  expectWorkingRtl,
+  fixture,
+  itWith,
+  refusal,
+  scratch,
+  specOf,
+} from '../support/index.js';
 
 const SPEC = specOf([
   ['a', 'c'],
@@ -321,5 +331,30 @@ describe('a template override', () => {
     ],
   ])('is blamed for its faults: %#', async (options, message) => {
     expect(await messageOf(options)).toMatch(message);
+  });
+});
+
+describe('a router extension', () => {
+  const extending = (extend) =>
+    mine({
+      routerExtensions: [
+        { name: 'own', description: '', start: (network) => ({ extend: (site) => extend(site, network) }) },
+      ],
+    });
+
+  itWith('ghdl')('adds logic and pins, which the testbench leaves idle', async () => {
+    const pausing = extending(({ router, module, queues, connect }, { circuit }) => {
+      const pause = module.input('pause_i');
+      connect(pause, circuit.top.input(`pause_${router}`));
+      for (const queue of queues) queue.mayLeave = rtl.not(pause);
+    });
+    const result = await build(SPEC, pausing);
+    expect(result.files.get(`verilog/${result.design.top}.v`)).toContain('pause_');
+    await expectWorkingRtl(result, ['ghdl']);
+  });
+
+  it('is blamed for its faults', async () => {
+    expect(await messageOf(extending(fail))).toMatch(/plugin mine.*router extension own/);
+    expect(await messageOf(extending(({ module }) => module.wire('loose')))).toContain('plugin mine');
   });
 });

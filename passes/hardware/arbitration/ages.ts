@@ -1,5 +1,5 @@
-import { rtl } from '../../../compiler/index.js';
-import { fifo } from '../fifo.js';
+import { range, rtl } from '../../../compiler/index.js';
+import { fifo, MOST_SHALLOW_DEPTH } from '../fifo.js';
 
 const { add, and, any, bit, concat, constant, equal, extend, less, not, or, slice, subtract } = rtl;
 
@@ -18,48 +18,101 @@ function counted(count: rtl.Expr, up: rtl.Expr, down: rtl.Expr): rtl.Expr {
   return subtract(add(count, extend(up, count.width)), extend(down, count.width));
 }
 
-/** Keeps the age of each beat in a buffer, with one subtraction as it enters and one as it leaves. */
+/** The ports of an age keeper, with its fill level. */
+interface Keeper {
+  module: rtl.Module;
+  push: rtl.Signal;
+  pop: rtl.Signal;
+  side: rtl.Signal;
+  fill: rtl.Signal;
+  ageBits: number;
+}
+
+/** A deep buffer stamps its beats, and so needs a count of cycles. */
+export function needsClock(depth: number): boolean {
+  return depth > MOST_SHALLOW_DEPTH;
+}
+
+/** Keeps the side band of each beat in a buffer. */
 export function ageKeeper(circuit: rtl.Circuit, { depth, ageBits, hasMark }: AgeShape): rtl.Module {
   return circuit.shared(`ages_${depth}x${ageBits}${hasMark ? '_marked' : ''}`, (module) => {
     module.comment.push(
-      `The ages of the beats in a buffer of ${depth}. An age grows by one in every cycle, and stops at its largest value.`,
-      "now_i is any count of cycles, so no time is shared between routers. side_o is the head beat's.",
+      `The ages of the beats in a buffer of ${depth}; side_o is the head's. Each grows by one in every cycle, up to its largest value.`,
     );
-    const now = module.input('now_i', ageBits + SPARE_STAMP_BITS);
     const push = module.input('push_i');
     const pop = module.input('pop_i');
     const side = module.input('side_i', ageBits + Number(hasMark));
-    const markOf = (word: rtl.Signal): rtl.Expr[] => (hasMark ? [bit(word, word.width - 1)] : []);
-
-    module.section('Each beat is stamped with the time at which its age was zero.');
-    const birth = subtract(now, extend(slice(side, 0, ageBits), now.width));
-    const stamp = module.define('stamp', concat(...markOf(side), module.define('birth', birth)));
-    const head = module.wire('head_stamp', stamp.width);
-    module.instantiate(
-      'stamps',
-      fifo(circuit, { depth, width: stamp.width, tagBits: 0, storage: { style: 'any' } }),
-      {
-        push_valid_i: push,
-        push_ready_o: module.wire('has_room'),
-        push_word_i: stamp,
-        pop_valid_o: module.wire('has_stamp'),
-        pop_i: pop,
-        pop_word_o: head,
-      },
-    );
     const fill = module.register('fill_q', rtl.bitsFor(depth + 1));
     module.update(fill, counted(fill, push, pop), { reset: 0 });
     module.assign(module.output('fill_o', fill.width), fill);
-
-    const isStale = addStaleness(module, slice(now, 0, ageBits), fill, pop);
-    const elapsed = module.define('elapsed', subtract(now, slice(head, 0, now.width)));
-    const oldest = {
-      when: or(isStale, any(slice(elapsed, ageBits, SPARE_STAMP_BITS))),
-      value: not(constant(0, ageBits)),
-    };
-    const age = module.select(module.wire('age', ageBits), [oldest], slice(elapsed, 0, ageBits));
-    module.assign(module.output('side_o', side.width), concat(...markOf(head), age));
+    const keeper = { module, push, pop, side, fill, ageBits };
+    const head = needsClock(depth) ? byStamps(circuit, keeper, depth) : byCounters(keeper, depth);
+    module.assign(module.output('side_o', side.width), head);
   });
+}
+
+function markOf({ side, ageBits }: Keeper, word: rtl.Signal): rtl.Expr[] {
+  return side.width > ageBits ? [bit(word, word.width - 1)] : [];
+}
+
+/** The arbiters get the head's age straight from a register. */
+function byCounters(keeper: Keeper, depth: number): rtl.Expr {
+  const { module, pop, side, fill, ageBits } = keeper;
+  module.section('A counter for each beat, the head first. A free one follows what arrives.');
+  const later = (name: string, word: rtl.Signal): rtl.Signal => {
+    const age = slice(word, 0, ageBits);
+    const grown = add(age, extend(not(equal(age, 2 ** ageBits - 1)), ageBits));
+    return module.define(
+      `${name}_later`,
+      concat(...markOf(keeper, word), module.define(`${name}_age`, grown)),
+    );
+  };
+  const slots = range(depth).map((place) => module.register(`slot${place}_q`, side.width));
+  const arriving = later('arriving', side);
+  const unmoved = slots.map((slot, place) => {
+    const isHeld = { when: less(constant(place, fill.width), fill), value: later(`slot${place}`, slot) };
+    return module.select(module.wire(`slot${place}_unmoved`, side.width), [isHeld], arriving);
+  });
+  for (const [place, slot] of slots.entries()) {
+    const behind = place + 1 < depth ? [{ when: pop, value: unmoved[place + 1] }] : [];
+    module.update(slot, module.select(module.wire(`slot${place}_d`, side.width), behind, unmoved[place]), {
+      reset: 0,
+    });
+  }
+  return slots[0];
+}
+
+function byStamps(circuit: rtl.Circuit, keeper: Keeper, depth: number): rtl.Expr {
+  const { module, push, pop, side, fill, ageBits } = keeper;
+  const now = module.input('now_i', ageBits + SPARE_STAMP_BITS);
+  module.section(
+    'Each beat is stamped with the time at which its age was zero. now_i is any count of cycles.',
+  );
+  const birth = module.define('birth', subtract(now, extend(slice(side, 0, ageBits), now.width)));
+  const stamp = module.define('stamp', concat(...markOf(keeper, side), birth));
+  const head = module.wire('head_stamp', stamp.width);
+  module.instantiate(
+    'stamps',
+    fifo(circuit, { depth, width: stamp.width, tagBits: 0, storage: { style: 'any' } }),
+    {
+      push_valid_i: push,
+      push_ready_o: module.wire('has_room'),
+      push_word_i: stamp,
+      pop_valid_o: module.wire('has_stamp'),
+      pop_i: pop,
+      pop_word_o: head,
+    },
+  );
+  const isStale = addStaleness(module, slice(now, 0, ageBits), fill, pop);
+  const elapsed = module.define('elapsed', subtract(now, slice(head, 0, now.width)));
+  const oldest = {
+    when: or(isStale, any(slice(elapsed, ageBits, SPARE_STAMP_BITS))),
+    value: not(constant(0, ageBits)),
+  };
+  return concat(
+    ...markOf(keeper, head),
+    module.select(module.wire('age', ageBits), [oldest], slice(elapsed, 0, ageBits)),
+  );
 }
 
 function addStaleness(module: rtl.Module, phase: rtl.Expr, fill: rtl.Signal, pop: rtl.Signal): rtl.Expr {

@@ -13,7 +13,7 @@ import {
   rtl,
   type SwitchSite,
 } from '../../../compiler/index.js';
-import { ageKeeper, SPARE_STAMP_BITS, stayTimer } from './ages.js';
+import { ageKeeper, needsClock, SPARE_STAMP_BITS, stayTimer } from './ages.js';
 import { LookAhead, sumIn } from './look-ahead.js';
 import { RoundTripRanks } from './round-trip.js';
 
@@ -48,8 +48,10 @@ class Arbitrator implements NetworkAdditions {
     const { policy, ageBits } = this.arbitration;
     if (queues.length === 0) return;
     module.section('Ages.');
-    const now = module.register('now_q', ageBits + SPARE_STAMP_BITS);
-    module.update(now, add(now, 1), { reset: 0 });
+    const now = queues.some(({ depth }) => needsClock(depth))
+      ? module.register('now_q', ageBits + SPARE_STAMP_BITS)
+      : undefined;
+    if (now) module.update(now, add(now, 1), { reset: 0 });
     const roundTrips =
       router !== undefined && policy === 'round-trip'
         ? new RoundTripRanks(site, this.map, this.forecast, this.lookAhead, ageBits)
@@ -134,7 +136,7 @@ class Arbitrator implements NetworkAdditions {
   private addAges(
     module: rtl.Module,
     queue: QueueSite,
-    now: rtl.Signal,
+    now?: rtl.Signal,
   ): Record<'side' | 'fill', rtl.Signal> {
     const { name, depth, pushes, pops, arrivingSide = rtl.LOW } = queue;
     const side = module.wire(`${name}_head_side`, this.map.sideBits);
@@ -145,7 +147,7 @@ class Arbitrator implements NetworkAdditions {
       hasMark: this.hasMark,
     });
     module.instantiate(`${name}_ages`, keeper, {
-      now_i: now,
+      ...(now && needsClock(depth) && { now_i: now }),
       push_i: pushes,
       pop_i: pops,
       side_i: arrivingSide,
