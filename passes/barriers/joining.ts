@@ -78,7 +78,17 @@ export class Joiner implements Joined {
 
   private routersBeside({ name, layer }: Core): Router[] {
     const neighbours = new Set(this.neighboursOf(name));
-    return this.design.routers.filter((router) => neighbours.has(router.name) && router.layer === layer);
+    const onLayer = this.design.routers.filter((router) => router.layer === layer);
+    return [
+      ...onLayer.filter((router) => this.wasAddedFor(name, router)),
+      ...onLayer.filter((router) => neighbours.has(router.name)),
+    ];
+  }
+
+  /** A pinned network holds the routers that an earlier build added. They have no link to tell whose they are. */
+  private wasAddedFor(core: string, { name }: Router): boolean {
+    const isNamedSo = [name, name.replace(/_\d+$/, '')].includes(`r_${core}`);
+    return isNamedSo && this.neighboursOf(name).every((node) => !('ports' in lookUp(this.nodes, node)));
   }
 
   private neighboursOf(node: string): string[] {

@@ -1,6 +1,8 @@
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { stringify } from 'yaml';
 import { Random, range, readDesign, resume, verifyDesign } from '../../compiler/index.js';
+import { pinnedSpec } from '../../compiler/spec/pin.js';
 import {
   allToAll,
   build,
@@ -71,11 +73,16 @@ describe('planning barriers', () => {
     expect(design.barriers[0].members.map(({ router }) => router)).toEqual(['r_c0', 'r_idle']);
   });
 
-  it('has the network made again if the flows took the vertical links that it needs', async () => {
-    const { design, warnings } = await build(stackOf({ max_vertical_links: 2 }), { stopAfter: 'analysis' });
-    expect(warnings.map(({ code }) => code)).toContain('barriers/network-remade');
-    expect([design.metrics.verticalLinks, design.limits.verticalLinks]).toEqual([2, 2]);
-  });
+  it.each(['auto', { method: 'simulated-allocation', feedback: true }])(
+    'has %j run again if the flows took the vertical links',
+    async (topology) => {
+      const { design, warnings } = await build(stackOf({ max_vertical_links: 2 }, { topology }), {
+        stopAfter: 'analysis',
+      });
+      expect(warnings.map(({ code }) => code)).toContain('barriers/network-remade');
+      expect([design.metrics.verticalLinks, design.limits.verticalLinks]).toEqual([2, 2]);
+    },
+  );
 
   it.each([
     [{ max_vertical_links: 1 }, 'limit/vertical-links'],
@@ -107,6 +114,13 @@ describe('planning barriers', () => {
     const built = outcomes.filter((outcome) => outcome !== 'unmet');
     expect(built.length).toBeGreaterThan(10);
     expect(built.flat()).toEqual([]);
+  });
+
+  it('adds nothing more to a network that was pinned', async () => {
+    const spec = stringify(specOf([['a', 'b']], { cores: { idle: {} }, barriers: { sync: {} } }));
+    const design = await designOf(spec);
+    expect(added(design)).toEqual([3, 4]);
+    expect(added(await designOf(pinnedSpec(spec, design)))).toEqual([0, 0]);
   });
 
   it('goes on from a saved design to the same hardware', async () => {
