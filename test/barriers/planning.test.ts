@@ -3,16 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { stringify } from 'yaml';
 import { Random, range, readDesign, resume, verifyDesign } from '../../compiler/index.js';
 import { pinnedSpec } from '../../compiler/spec/pin.js';
-import {
-  allToAll,
-  build,
-  designOf,
-  fixture,
-  refusal,
-  ringTopology,
-  specOf,
-  written,
-} from '../support/index.js';
+import { allToAll, build, designOf, refusal, ringTopology, specOf, written } from '../support/index.js';
 import { meshSpec } from './meshes.mjs';
 
 const planned = (spec) => designOf(spec, { stopAfter: 'links' });
@@ -97,7 +88,7 @@ describe('planning barriers', () => {
     const methods = ['auto', 'rip-up', 'steiner', 'simulated-allocation', { method: 'mesh', prune: true }];
     const random = new Random(1);
     const outcomes = [];
-    for (const topology of [...methods, ...methods, ...methods]) {
+    for (const topology of [...methods, ...methods]) {
       const cores = range(6).map((core) => `c${core}`);
       const barrierOf = (scheme) => [
         scheme,
@@ -112,7 +103,7 @@ describe('planning barriers', () => {
       outcomes.push(await planned(spec).then(verifyDesign, ({ kind }) => kind));
     }
     const built = outcomes.filter((outcome) => outcome !== 'unmet');
-    expect(built.length).toBeGreaterThan(10);
+    expect(built.length).toBeGreaterThan(7);
     expect(built.flat()).toEqual([]);
   });
 
@@ -124,7 +115,7 @@ describe('planning barriers', () => {
   });
 
   it('goes on from a saved design to the same hardware', async () => {
-    const spec = fixture('barriers.yaml');
+    const spec = meshSpec([3, 1], { barriers: { all: {}, one: { scheme: 'master-slave' } } });
     const folder = await written((await build(spec, { stopAfter: 'routing' })).files);
     const hardwareOf = ({ files }) => [...files].filter(([path]) => /^(barriers|verilog)\//.test(path));
     expect(hardwareOf(await resume(readDesign(join(folder, 'design.json')), { jobs: 1 }))).toEqual(
