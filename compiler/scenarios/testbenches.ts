@@ -21,9 +21,11 @@ export const SUITES = { plain: 'testbench', faults: 'testbench/faults' };
 export type Suite = keyof typeof SUITES;
 export const SCENARIO_FILE = 'scenarios.txt';
 
+const STREAM_SOURCES = ['stream_bench.h', 'stream_bench.cpp'];
+
 /** The C++ files that the Verilator and SystemC drivers share. */
 export function sharedSourcesOf(design: Design): string[] {
-  return needsSystemBench(design) ? SYSTEM_SOURCES : ['stream_bench.h'];
+  return needsSystemBench(design) ? SYSTEM_SOURCES : STREAM_SOURCES;
 }
 
 /** The scenarios for one seed, in the format that every testbench reads. */
@@ -152,7 +154,7 @@ function renderSuite(
   const add = (name: string, template = name): unknown =>
     files.set(`${SUITES[suite]}/${name}`, renderTemplate(`testbench/${template}`, values));
   if (hdl.includes('verilog')) {
-    add('stream_bench.h');
+    for (const name of STREAM_SOURCES) add(name);
     add(`${design.top}_tb.cpp`, 'tb.cpp');
     add(`${design.top}_sc_tb.cpp`, 'sc_tb.cpp');
   }

@@ -5,8 +5,13 @@ import { renderTemplate } from '../render/templates.js';
 import { maxOf } from '../support/collections.js';
 import type { Vectors } from './local/vectors.js';
 import type { Part } from './part.js';
+import { benchFilesOf, type PartBench, renderPartDrivers } from './part-drivers.js';
 
-const BENCH_HEADER = 'vector_bench.h';
+const BENCH: PartBench = {
+  templates: 'local',
+  sharedSources: ['vector_bench.h', 'vector_bench.cpp'],
+  hasLongScenarios: false,
+};
 
 /** A part whose testbench plays vectors into these pins. */
 export interface VectorPart extends Part {
@@ -20,7 +25,7 @@ export function vectorPart(
   const { top, pins } = part;
   return {
     ...part,
-    benchFiles: (hdl) => (hdl === 'verilog' ? [`${top}_tb.cpp`, BENCH_HEADER] : [`${top}_tb.vhd`]),
+    benchFiles: benchFilesOf(BENCH, top),
     scenarios: (seed) => renderVectors(pins, scenariosOf(seed)),
   };
 }
@@ -33,27 +38,11 @@ export function renderVectors(pins: Pin[], scenarios: Vectors[]): string {
 
 /** The drivers and the Makefile, by file name. */
 export function renderVectorDrivers(
-  { top, pins, benchFiles, folder, uses = [] }: VectorPart,
+  part: VectorPart,
   reset: Design['reset'],
   hdl: readonly Hdl[],
 ): Map<string, string> {
-  const toOutput = '../'.repeat(folder.split('/').length + 1);
-  const values = {
-    top,
-    reset,
-    pins,
-    mostDigits: maxOf(pins, ({ width }) => Math.ceil(width / 4)),
-    headers: [BENCH_HEADER],
-    sourceFolders: [...uses.map((used) => toOutput + (used && `${used}/`)), '../'],
-    hasVerilog: hdl.includes('verilog'),
-    hasVhdl: hdl.includes('vhdl'),
-    hasLongScenarios: false,
-  };
-  const drivers = hdl
-    .flatMap(benchFiles)
-    .map((name): [string, string] => [
-      name,
-      renderTemplate(`testbench/local/${name.replace(`${top}_tb.`, 'tb.')}`, values),
-    ]);
-  return new Map([['Makefile', renderTemplate('testbench/memory/Makefile', values)], ...drivers]);
+  const { pins } = part;
+  const mostDigits = maxOf(pins, ({ width }) => Math.ceil(width / 4));
+  return renderPartDrivers(BENCH, part, hdl, { reset, pins, mostDigits });
 }

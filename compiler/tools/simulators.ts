@@ -1,4 +1,5 @@
 import { availableParallelism } from 'node:os';
+import { basename } from 'node:path';
 import type { Design } from '../design/types.js';
 import type { Hdl } from '../pipeline/plugin.js';
 import { sharedSourcesOf } from '../scenarios/testbenches.js';
@@ -66,9 +67,13 @@ function verilated(suffix: string, mode: string[], isDefault: boolean): Simulato
           ...QUICK_BUILD,
           ...(writesWaves ? ['--trace'] : []),
           ...['--prefix', 'Vdut', '--top-module', top, '-f', 'files.f'],
-          ...bench.filter((file) => file.endsWith('.cpp')),
+          ...bench.filter((file) => file.endsWith('.cpp') && file !== top + suffix),
         ],
-        env: isInstalled('ccache') ? { OBJCACHE: 'ccache' } : undefined,
+        env: {
+          // The driver joins the model's own sources, so that Verilator's headers are parsed once and not twice.
+          VM_FAST: basename(top + suffix, '.cpp'),
+          ...(isInstalled('ccache') ? { OBJCACHE: 'ccache', CCACHE_DEPEND: '1' } : {}),
+        },
       },
       { activity: 'simulating', program: './obj_dir/Vdut', args: ['scenarios.txt'] },
     ],

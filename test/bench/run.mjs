@@ -13,6 +13,7 @@ import * as mapping from './mapping.mjs';
 import * as memoryHardware from './memory-hardware.mjs';
 import * as memorySearch from './memory-search.mjs';
 import * as physics from './physics.mjs';
+import * as random from './random.mjs';
 import * as report from './report.mjs';
 import * as simulation from './simulation.mjs';
 import * as spares from './spares.mjs';
@@ -42,13 +43,14 @@ const BENCHMARKS = {
   ...barriers.benchmarks,
   ...report.benchmarks,
   ...fairness.benchmarks,
+  ...random.benchmarks,
 };
 
 function usage() {
   const lines = Object.entries(BENCHMARKS).map(
     ([name, { description }]) => `  ${name.padEnd(18)}${description}`,
   );
-  return `usage: npm run bench -- NAME... [--data DIR] [--only TEXT] [--seeds N] [--set KEY=VALUE] [--gpmetis PATH] [--booksim PATH] [--ms3 PATH] [--stream-test PATH]\n${lines.join('\n')}`;
+  return `usage: npm run bench -- NAME... [--data DIR] [--only TEXT] [--seeds N] [--first-seed N] [--set KEY=VALUE] [--gpmetis PATH] [--booksim PATH] [--ms3 PATH] [--stream-test PATH] [--check-design PATH]\n${lines.join('\n')}`;
 }
 
 async function main() {
@@ -59,6 +61,8 @@ async function main() {
       data: text,
       only: text,
       seeds: text,
+      'first-seed': text,
+      'check-design': text,
       gpmetis: text,
       booksim: text,
       ms3: text,

@@ -6,11 +6,15 @@ import type { Hdl } from '../../pipeline/plugin.js';
 import { renderTemplate } from '../../render/templates.js';
 import { maxOf, sumOf } from '../../support/collections.js';
 import type { Part } from '../part.js';
+import { benchFilesOf, type PartBench, renderPartDrivers } from '../part-drivers.js';
 import { MemoryPlanner, type Scenario } from './plan.js';
 import { blocksOf, busOf, corePins, ERROR_PIN, fifoPins, type Unit } from './units.js';
 
-/** The C++ that does not depend on the design. */
-const BENCH_HEADERS = ['memory_bench.h', 'axi_memory.h'];
+const BENCH: PartBench = {
+  templates: 'memory',
+  sharedSources: ['memory_bench.h', 'memory_bench.cpp', 'axi_memory.h'],
+  hasLongScenarios: true,
+};
 const LEAST_PATIENCE = 1000;
 const MOST_PATIENCE = 2 ** 30;
 
@@ -63,13 +67,9 @@ export function partOf(unit: Unit, memories: Design['memories'] = []): Part {
     folder,
     top,
     brams: blocksOf(memories, unit),
-    benchFiles: (hdl) => benchFilesOf(unit, hdl),
+    benchFiles: benchFilesOf(BENCH, top),
     scenarios: (seed) => renderMemoryScenarios(unit, new MemoryPlanner(unit, new Map(), seed).plan()),
   };
-}
-
-function benchFilesOf({ top }: Unit, hdl: Hdl): string[] {
-  return hdl === 'verilog' ? [`${top}_tb.cpp`, ...BENCH_HEADERS] : [`${top}_tb.vhd`];
 }
 
 /** The drivers and the Makefile, by file name. */
@@ -78,12 +78,11 @@ export function renderMemoryDrivers(
   reset: Design['reset'],
   hdl: readonly Hdl[],
 ): Map<string, string> {
-  const { top, kernels, fifos } = unit;
+  const { kernels, fifos } = unit;
   const cores = kernels.map(({ prefix, subsystem }): Interface => ({ prefix, pins: corePins(subsystem) }));
   const channels = fifos.map((fifo): Interface => ({ prefix: fifo.prefix, pins: fifoPins(fifo) }));
   const words = [unit, ...kernels.map(({ subsystem }) => subsystem), ...fifos];
-  const values = {
-    top,
+  return renderPartDrivers(BENCH, partOf(unit), hdl, {
     reset,
     cores,
     fifos: channels,
@@ -92,17 +91,5 @@ export function renderMemoryDrivers(
     addressBits: unit.addressBits,
     busBytes: unit.wordBytes,
     mostBytes: maxOf(words, ({ wordBytes }) => wordBytes),
-    headers: BENCH_HEADERS,
-    hasVerilog: hdl.includes('verilog'),
-    hasVhdl: hdl.includes('vhdl'),
-    sourceFolders: ['../'],
-    hasLongScenarios: true,
-  };
-  const names = ['Makefile', ...hdl.flatMap((language) => benchFilesOf(unit, language))];
-  return new Map(
-    names.map((name) => [
-      name,
-      renderTemplate(`testbench/memory/${name.replace(`${top}_tb.`, 'tb.')}`, values),
-    ]),
-  );
+  });
 }
