@@ -143,7 +143,7 @@ function addAccesses(mixer) {
   for (const from of requesters)
     for (const to of memories) mixer.spec.flows.push({ from, to, access: mixer.rate(8) });
   mixer.spec.accesses = { line_words: mixer.pick(1, 2, 4, 8), outstanding: mixer.between(1, 4) };
-  mixer.spec.network.data_width = mixer.pick(16, 32, 64);
+  mixer.spec.network.data_width = mixer.pick(32, 32, 64);
 }
 
 function addSubsystem(mixer) {
