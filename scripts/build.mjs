@@ -11,4 +11,5 @@ cpSync(join(ROOT, 'targets'), join(ROOT, 'dist/targets'), {
   recursive: true,
   filter: (path) => !path.endsWith('.ts'),
 });
-chmodSync(join(ROOT, 'dist/compiler/cli/main.js'), 0o755);
+await import('./bundle.mjs');
+chmodSync(join(ROOT, 'dist/bundle/nocsmith.js'), 0o755);

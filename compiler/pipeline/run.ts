@@ -94,7 +94,8 @@ async function tryOut(run: Run, current: Step, design: Design, fact: string): Pr
 function check({ design, circuit, files }: PassContext, pass: Pass, suspects: Owner[]): void {
   const culprit = anyOf(suspects);
   const problems = onBehalfOf(culprit, `to leave a well-formed design after pass ${pass.name}`, () => [
-    ...verifyDesign(design),
+    // The built-in passes that write the output only read the design.
+    ...(pass.stage === 'emit' && culprit.isBuiltIn ? [] : verifyDesign(design)),
     ...(pass.stage === 'hardware' || pass.provides?.includes('dies') ? verifyCircuit(circuit) : []),
     ...fileProblems(files),
   ]);

@@ -27,6 +27,7 @@ export function identifierFault(name: string): string | undefined {
 
 /** ASCII letters and digits with single underscores between them: legal anywhere inside an identifier. */
 function stemOf(text: string, longest: number): string {
+  if (text.length <= longest && LEGAL.test(text)) return text;
   const unaccented = text.normalize('NFKD').replace(/\p{M}/gu, '');
   const ascii = unaccented.replace(/(?![A-Za-z0-9])[\p{L}\p{N}]/gu, (letter) => {
     return SPELLED_OUT[letter] ?? `u${letter.codePointAt(0)?.toString(16)}`;

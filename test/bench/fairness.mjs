@@ -87,7 +87,7 @@ async function arbitration(context) {
     for (const policy of ['round-trip', 'oldest-first']) {
       const runs = await runsOf(
         { ...system, arbitration: policy },
-        { ...plan, inRtl: inRtl && policy === 'round-trip' },
+        plan,
       );
       for (const [index, rate] of plan.rates.entries())
         compare(context, `${name}, ${policy}, rate ${rate}`, runs[index], baseline[index], 'round-robin');

@@ -9,7 +9,7 @@ import { verifyOutput } from '../../compiler/tools/verify.js';
 
 export { allToAll, build, refusal, specOf } from '../../compiler/testing.js';
 
-export const CLI = resolve('dist/compiler/cli/main.js');
+export const CLI = resolve('dist/bundle/nocsmith.js');
 
 export function fixture(name) {
   return readFileSync(join('fixtures', name), 'utf8');
