@@ -29,7 +29,9 @@ async function bundleCommand() {
   const input = { nocsmith: join(DIST, 'compiler/cli/main.js') };
   await build({ ...common, input, plugins: [keepingPlaces(BUNDLE)], output: { dir: BUNDLE } });
   const licences = JOINED_PACKAGES.map((name) => {
-    const file = ['LICENSE', 'LICENSE.md'].map((own) => join(ROOT, 'node_modules', name, own)).find(existsSync);
+    const file = ['LICENSE', 'LICENSE.md']
+      .map((own) => join(ROOT, 'node_modules', name, own))
+      .find(existsSync);
     return `${name}\n\n${readFileSync(file, 'utf8')}`;
   });
   writeFileSync(join(BUNDLE, 'LICENCES.txt'), licences.join('\n\n'));

@@ -13,18 +13,26 @@ export function maxOf<T>(items: Iterable<T>, value: (item: T) => number, floor =
 
 /** The first item with the least score. */
 export function leastBy<T>(items: Iterable<T>, score: (item: T) => number): T {
-  let best: { item: T; score: number } | undefined;
+  let best: T | undefined;
+  let least: number | undefined;
   for (const item of items) {
     const itemScore = score(item);
-    if (!best || itemScore < best.score) best = { item, score: itemScore };
+    if (least !== undefined && !(itemScore < least)) continue;
+    best = item;
+    least = itemScore;
   }
-  if (!best) throw new Error('there is nothing to choose from');
-  return best.item;
+  if (least === undefined) throw new Error('there is nothing to choose from');
+  return best as T;
 }
 
 export function groupBy<T, Key>(items: Iterable<T>, keyOf: (item: T) => Key): Map<Key, T[]> {
   const groups = new Map<Key, T[]>();
-  for (const item of items) entryOf(groups, keyOf(item), () => []).push(item);
+  for (const item of items) {
+    const key = keyOf(item);
+    const group = groups.get(key);
+    if (group) group.push(item);
+    else groups.set(key, [item]);
+  }
   return groups;
 }
 
@@ -46,12 +54,16 @@ export function lookUp<Key, Value>(map: ReadonlyMap<Key, Value>, key: Key): Valu
 }
 
 export function byName<T extends { name: string }>(items: Iterable<T>): Map<string, T> {
-  return new Map(Array.from(items, (item) => [item.name, item]));
+  const named = new Map<string, T>();
+  for (const item of items) named.set(item.name, item);
+  return named;
 }
 
 /** 0, 1, ... up to but excluding `count`. */
 export function range(count: number): number[] {
-  return Array.from({ length: count }, (_, index) => index);
+  const numbers: number[] = [];
+  for (let index = 0; index + 1 <= count; index++) numbers.push(index);
+  return numbers;
 }
 
 export function isRecord(value: unknown): value is Record<string, unknown> {

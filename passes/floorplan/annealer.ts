@@ -62,6 +62,8 @@ class FloorplanState implements Annealable {
   private mostOutlineCost = Infinity;
   /** The least outline that one move is taken to reach from the kept one. */
   private readonly floor: Size = { width: 0, height: 0 };
+  private floorCost = 0;
+  private readonly probe: Size = { width: 0, height: 0 };
   private best: { layout: Layout; cost: number; fits: boolean };
 
   constructor(problem: PlanProblem, random: Random) {
@@ -116,6 +118,7 @@ class FloorplanState implements Annealable {
     const share = Math.max(0, 1 - GREATEST_SHRINKING / this.problem.blocks.length);
     this.floor.width = share * this.arrangement.extent.width;
     this.floor.height = share * this.arrangement.extent.height;
+    this.floorCost = this.outlineCost(this.floor);
   }
 
   undo(): void {
@@ -152,11 +155,16 @@ class FloorplanState implements Annealable {
     return Math.max(1e-9, new HotSpots(this.problem, plain.keptExtent(), plain.layout).excess(plain.layout));
   }
 
-  private readonly isTooLarge = (width: number, height: number): boolean =>
-    this.outlineCost({
-      width: Math.max(width, this.floor.width),
-      height: Math.max(height, this.floor.height),
-    }) > this.mostOutlineCost;
+  private readonly isTooLarge = (width: number, height: number): boolean => {
+    const { floor, probe } = this;
+    const wide = width > floor.width;
+    const high = height > floor.height;
+    // Most of a packing lies within the least outline, whose cost is known.
+    if (!wide && !high) return this.floorCost > this.mostOutlineCost;
+    probe.width = wide ? width : floor.width;
+    probe.height = high ? height : floor.height;
+    return this.outlineCost(probe) > this.mostOutlineCost;
+  };
 
   private innerCost(wireLength: number): number {
     return (

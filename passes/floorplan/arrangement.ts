@@ -159,11 +159,10 @@ export class Arrangement {
       return;
     }
     const { width, height } = this.layout;
-    const wanted = random.pick([
-      width[other],
-      shape.area / height[other],
-      width[block] * (0.8 + 0.45 * random.next()),
-    ]);
+    const nudged = width[block] * (0.8 + 0.45 * random.next());
+    const way = random.below(3);
+    const aligned = way === 0 ? width[other] : shape.area / height[other];
+    const wanted = way < 2 ? aligned : nudged;
     const narrowest = Math.sqrt(shape.area / shape.maxAspect);
     width[block] = Math.min(Math.max(wanted, narrowest), shape.area / narrowest);
     height[block] = shape.area / width[block];

@@ -8,7 +8,9 @@ export class Forest {
   /** Three entries a node: parent, left child, right child. Each layer has one more node, whose left child is its root. */
   readonly links: Int32Array;
   private readonly blockCount: number;
+  /** Its first `journalLength` entries count. Emptying an array would free its storage at every move. */
   private readonly journal: number[] = [];
+  private journalLength = 0;
 
   constructor(blockCount: number, layers: number) {
     this.blockCount = blockCount;
@@ -64,13 +66,14 @@ export class Forest {
   }
 
   commit(): void {
-    this.journal.length = 0;
+    this.journalLength = 0;
   }
 
   undo(): void {
     const { journal, links } = this;
-    for (let entry = journal.length - 2; entry >= 0; entry -= 2) links[journal[entry]] = journal[entry + 1];
-    journal.length = 0;
+    for (let entry = this.journalLength - 2; entry >= 0; entry -= 2)
+      links[journal[entry]] = journal[entry + 1];
+    this.journalLength = 0;
   }
 
   private attach(parent: number, side: number, child: number): void {
@@ -79,7 +82,8 @@ export class Forest {
   }
 
   private write(slot: number, value: number): void {
-    this.journal.push(slot, this.links[slot]);
+    this.journal[this.journalLength++] = slot;
+    this.journal[this.journalLength++] = this.links[slot];
     this.links[slot] = value;
   }
 }

@@ -11,9 +11,6 @@ interface Channel {
   unicastNext?: Set<Channel>;
 }
 
-/** A channel as held by one multicast, or by any unicast. */
-type Holding = [Channel, Flow | undefined];
-
 /** Gives the multicasts their channels and their order of claims, once the unicasts have their routes. */
 export function placeMulticasts(design: Design, paths: Paths): void {
   const multicasts = design.flows.filter(({ to }) => to.length > 1);
@@ -55,6 +52,8 @@ function orderClaims({ cores }: Design, multicasts: Flow[], paths: Paths): void 
 class Sharing {
   private readonly channels = new Map<Link, Channel[]>();
   private readonly trees = new Map<Flow, Channel[]>();
+  /** By multicast and the link that it holds: places in its tree. They do not depend on the choice of channels. */
+  private readonly unsurePlaces = new Map<Flow, Map<Link, number[]>>();
 
   constructor(design: Design, multicasts: Flow[], paths: Paths) {
     const links = byName(design.links);
@@ -86,7 +85,7 @@ class Sharing {
         channel.multicasts.push(flow);
       };
       const others = lookUp(this.channels, own.link).filter(
-        (channel) => channel !== own && holdingsOf(channel).length > 0,
+        (channel) => channel !== own && (channel.unicastNext || channel.multicasts.length > 0),
       );
       const isShared = others.some((channel) => {
         moveTo(channel);
@@ -117,33 +116,37 @@ class Sharing {
 
   private hasCycleFrom(start: Channel): boolean {
     const states = new Map<Channel, Map<Flow | undefined, 'open' | 'done'>>();
-    const visit = ([channel, holder]: Holding): boolean => {
+    /** A multicast does not wait for itself. */
+    const leadsToCycle = (channel: Channel, waiter?: Flow): boolean =>
+      (channel.unicastNext !== undefined && visit(channel, undefined)) ||
+      channel.multicasts.some((holder) => holder !== waiter && visit(channel, holder));
+    const visit = (channel: Channel, holder: Flow | undefined): boolean => {
       const state = entryOf(states, channel, () => new Map());
       if (state.has(holder)) return state.get(holder) === 'open';
       state.set(holder, 'open');
-      const wanted = holder ? this.unsureChannels(holder, channel) : [...(channel.unicastNext ?? [])];
-      if (wanted.flatMap(holdingsOf).some((next) => (!holder || next[1] !== holder) && visit(next)))
-        return true;
+      for (const wanted of holder ? this.unsureChannels(holder, channel) : (channel.unicastNext ?? [])) {
+        if (leadsToCycle(wanted, holder)) return true;
+      }
       state.set(holder, 'done');
       return false;
     };
-    return holdingsOf(start).some(visit);
+    return leadsToCycle(start);
   }
 
   /** The channels of a multicast that a packet on `held` may not have yet. */
   private unsureChannels(flow: Flow, held: Channel): Channel[] {
-    const order = (flow.claims ?? []).map(({ core }) => core);
-    const reached = new Set([held.link.to, ...order.slice(0, Math.max(0, order.indexOf(held.link.to)))]);
-    return lookUp(this.trees, flow)
-      .toReversed()
-      .filter(({ link }) => {
-        if (reached.has(link.to)) reached.add(link.from);
-        return !reached.has(link.to);
-      });
+    const tree = lookUp(this.trees, flow);
+    const known = entryOf(this.unsurePlaces, flow, () => new Map<Link, number[]>());
+    return entryOf(known, held.link, () => unsurePlacesOf(flow, tree, held.link)).map((place) => tree[place]);
   }
 }
 
-function holdingsOf(channel: Channel): Holding[] {
-  const holders = channel.unicastNext ? [undefined, ...channel.multicasts] : channel.multicasts;
-  return holders.map((holder) => [channel, holder]);
+function unsurePlacesOf({ claims = [] }: Flow, tree: Channel[], held: Link): number[] {
+  const order = claims.map(({ core }) => core);
+  const reached = new Set([held.to, ...order.slice(0, Math.max(0, order.indexOf(held.to)))]);
+  return [...tree.keys()].reverse().filter((place) => {
+    const { from, to } = tree[place].link;
+    if (reached.has(to)) reached.add(from);
+    return !reached.has(to);
+  });
 }

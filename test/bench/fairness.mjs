@@ -85,10 +85,7 @@ async function arbitration(context) {
     const plan = { rates: [0.1, 1], count, seeds: context.seeds(3), inRtl };
     const baseline = await runsOf({ ...system, arbitration: 'round-robin' }, plan);
     for (const policy of ['round-trip', 'oldest-first']) {
-      const runs = await runsOf(
-        { ...system, arbitration: policy },
-        plan,
-      );
+      const runs = await runsOf({ ...system, arbitration: policy }, plan);
       for (const [index, rate] of plan.rates.entries())
         compare(context, `${name}, ${policy}, rate ${rate}`, runs[index], baseline[index], 'round-robin');
     }

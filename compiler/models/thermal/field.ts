@@ -21,7 +21,7 @@ export class HeatField {
   private readonly die: { width: number; height: number };
   private readonly modes: number;
   /** For each mode, the matrix between layers, scaled to turn watts into kelvin. */
-  private readonly impedances: Float64Array[] = [];
+  private readonly impedances: Float64Array;
   /** Both by layer, then mode. */
   private readonly power: Float64Array;
   private readonly rise: Float64Array;
@@ -40,6 +40,7 @@ export class HeatField {
     this.die = die;
     this.modes = modes;
     this.power = new Float64Array(layers * modes * modes);
+    this.impedances = new Float64Array(modes * modes * layers * layers);
     this.rise = new Float64Array(layers * modes * modes);
     this.across = new Float64Array(modes);
     this.up = new Float64Array(modes);
@@ -48,7 +49,9 @@ export class HeatField {
       for (const up of range(modes)) {
         const scale = ((across > 0 ? 2 : 1) * (up > 0 ? 2 : 1)) / (die.width * die.height);
         const wavenumber = Math.PI * Math.hypot(across / die.width, up / die.height);
-        this.impedances.push(stack.impedances(wavenumber).map((impedance) => impedance * scale));
+        const first = (across * modes + up) * layers * layers;
+        for (const [entry, impedance] of stack.impedances(wavenumber).entries())
+          this.impedances[first + entry] = impedance * scale;
       }
     }
   }
@@ -92,12 +95,12 @@ export class HeatField {
   private solve(): void {
     if (this.isSolved) return;
     const { layers, power, rise, impedances } = this;
-    const count = impedances.length;
+    const count = this.modes * this.modes;
     for (let mode = 0; mode < count; mode++) {
       for (let at = 0; at < layers; at++) {
         let sum = 0;
         for (let from = 0; from < layers; from++)
-          sum += impedances[mode][at * layers + from] * power[from * count + mode];
+          sum += impedances[(mode * layers + at) * layers + from] * power[from * count + mode];
         rise[at * count + mode] = sum;
       }
     }

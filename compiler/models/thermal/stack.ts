@@ -60,7 +60,7 @@ export class ThermalStack {
   }
 
   /** Entry `at * layers + from`: the temperature wave on layer `at` for a unit wave of heat flux on layer `from`. */
-  impedances(wavenumber: number): Float64Array {
+  impedances(wavenumber: number): number[] {
     const {
       silicon_conductivity: conductivity,
       base_die_thickness,
@@ -88,7 +88,7 @@ export class ThermalStack {
       down.push(through([bond, die], wavenumber, down[layer - 1].admittance));
       up.unshift(through([die, bond], wavenumber, up[0].admittance));
     }
-    const result = new Float64Array(layers * layers);
+    const result = new Array<number>(layers * layers).fill(0);
     for (let from = 0; from < layers; from++) {
       let impedance = 1 / (down[from].admittance + up[from].admittance);
       for (let at = from; at >= 0; at--) {

@@ -1,6 +1,6 @@
 import { geometry, MinHeap } from '../../../compiler/index.js';
 import { routerCost } from './prices.js';
-import type { Demand, Edge, NetworkState, Node } from './state.js';
+import type { Demand, Edge, NetworkState, Node, Notes } from './state.js';
 
 /** What a method allows a path to do, and what it charges on top of the objective. */
 export interface PathRules {
@@ -40,16 +40,20 @@ export function nearbyRouters(
   { source, sinks }: Demand,
   pool: Iterable<Node> = state.routers,
 ): Node[] {
-  const detour = (node: Node): number =>
-    geometry.manhattan(source, node) + Math.min(...sinks.map((sink) => geometry.manhattan(node, sink)));
-  const ranked = Array.from(pool, (node) => ({ node, detour: detour(node) })).sort(
-    (a, b) => a.detour - b.detour,
-  );
+  const detourOf = (node: Node): number => {
+    let onward = Infinity;
+    for (const sink of sinks) onward = Math.min(onward, geometry.manhattan(node, sink));
+    return geometry.manhattan(source, node) + onward;
+  };
+  const ranked: { node: Node; detour: number }[] = [];
+  for (const node of pool) {
+    const detour = detourOf(node);
+    if (ranked.length === MOST_CANDIDATES && detour >= ranked[MOST_CANDIDATES - 1].detour) continue;
+    ranked.splice(ranked.findLastIndex((other) => other.detour <= detour) + 1, 0, { node, detour });
+    if (ranked.length > MOST_CANDIDATES) ranked.pop();
+  }
   return [
-    ...new Set([
-      ...ranked.slice(0, MOST_CANDIDATES).map(({ node }) => node),
-      ...[source, ...sinks].map((core) => state.homeOf(core)),
-    ]),
+    ...new Set([...ranked.map(({ node }) => node), ...[source, ...sinks].map((core) => state.homeOf(core))]),
   ];
 }
 
@@ -66,9 +70,8 @@ export class PathSearch {
   private readonly maxHops: number;
   private readonly targets: Node[];
   private readonly labels: Label[] = [];
-  /** The fewest hops with which each edge, or each node by a new edge, has been left. Labels come in order of cost. */
-  private readonly settled = new Map<Edge | Node, number>();
-  private readonly branched = new Map<Node, { cost: number; hops: number }>();
+  /** Marks the edges that it has left, and the nodes that it has left after a new edge. Labels come in order of cost. */
+  private readonly number: number;
   private readonly queue = new MinHeap();
   private bound: number;
 
@@ -80,6 +83,7 @@ export class PathSearch {
     maxHops = demand.maxHops,
   ) {
     this.state = state;
+    this.number = ++state.searches;
     this.demand = demand;
     this.rules = rules;
     this.goal = goal;
@@ -102,8 +106,10 @@ export class PathSearch {
     while (this.queue.size > 0) {
       const label = this.labels[this.queue.pop()];
       if (label.node === this.goal) return { path: this.pathTo(label, first), cost: label.cost };
-      if (this.isDominated(label)) continue;
-      this.settled.set(label.edge ?? label.node, label.hops);
+      const place = label.edge ?? label.node;
+      if (this.isDominated(place, label.hops)) continue;
+      place.settledBy = this.number;
+      place.settledHops = label.hops;
       this.followLinks(label);
       this.tryNewLinks(label);
     }
@@ -114,14 +120,14 @@ export class PathSearch {
     return this.rules.ignoresPortLimits ? Infinity : this.state.problem.maxPorts;
   }
 
-  private isDominated({ node, edge, hops }: Label): boolean {
-    const fewest = this.settled.get(edge ?? node);
-    return fewest !== undefined && (this.maxHops === Infinity || fewest <= hops);
+  private isDominated({ settledBy, settledHops }: Notes, hops: number): boolean {
+    return settledBy === this.number && (this.maxHops === Infinity || settledHops <= hops);
   }
 
   private followLinks(label: Label): void {
     const { state, demand, rules } = this;
     for (const edge of label.node.outputs) {
+      if (this.isDominated(edge, label.hops + 1) && !edge.to.isCore) continue;
       const load = state.loadWith(edge, demand);
       const isFull = load > state.problem.laneLoad && !edge.from.isCore && !edge.to.isCore;
       if (isFull || !this.mayVisit(label, edge.to) || rules.mayFollow?.(edgesBehind(label), edge) === false)
@@ -140,14 +146,14 @@ export class PathSearch {
     const { node } = label;
     if (node.outputs.length >= (node.isCore ? 1 : this.mostPorts)) return;
     const leaving = label.cost + this.passingCost(label);
-    const earlier = this.branched.get(node);
-    if (
-      leaving >= this.bound ||
-      (earlier && earlier.cost <= leaving && (this.maxHops === Infinity || earlier.hops <= label.hops))
-    )
-      return;
-    this.branched.set(node, { cost: leaving, hops: label.hops });
+    const isNoBetter =
+      node.branchedCost <= leaving && (this.maxHops === Infinity || node.branchedHops <= label.hops);
+    if (leaving >= this.bound || (node.branchedBy === this.number && isNoBetter)) return;
+    node.branchedBy = this.number;
+    node.branchedCost = leaving;
+    node.branchedHops = label.hops;
     for (const next of this.targets) {
+      if (this.isDominated(next, label.hops + 1) && !next.isCore) continue;
       const { fixed, perLoad } = state.priceBetween(node, next);
       const cost =
         leaving +
@@ -204,7 +210,7 @@ export class PathSearch {
   }
 
   private reach(label: Label): void {
-    if (this.isDominated(label)) return;
+    if (this.isDominated(label.edge ?? label.node, label.hops)) return;
     if (label.node === this.goal) this.bound = label.cost;
     this.queue.push(this.labels.push(label) - 1, label.cost);
   }

@@ -13,8 +13,10 @@ export function demandsOn(edges: Iterable<Edge>): Set<Demand> {
 }
 
 export function neighboursOf({ inputs, outputs }: Node): Node[] {
-  const ends = [...inputs.map(({ from }) => from), ...outputs.map(({ to }) => to)];
-  return [...new Set(ends)].filter(({ isCore }) => !isCore);
+  const neighbours: Node[] = [];
+  for (const { from } of inputs) if (!from.isCore && !neighbours.includes(from)) neighbours.push(from);
+  for (const { to } of outputs) if (!to.isCore && !neighbours.includes(to)) neighbours.push(to);
+  return neighbours;
 }
 
 /** The load-weighted centre of some sites, on `layer`. */
@@ -66,12 +68,23 @@ export function substitute(replacements: Map<Edge, Edge[]>): Paths {
     const edges: Edge[] = [];
     for (const old of demand.path) {
       const replacement = replacements.get(old);
-      if (replacement) edges.push(...replacement);
-      else edges.push(old);
+      if (!replacement) edges.push(old);
+      else for (const edge of replacement) edges.push(edge);
     }
-    paths.set(demand, treeOver(demand, edges));
+    paths.set(demand, isPlainPath(demand, edges) ? edges : treeOver(demand, edges));
   }
   return paths;
+}
+
+/** Whether the edges lead from a flow's source to its one sink, and pass no router twice. */
+function isPlainPath({ source, sinks }: Demand, edges: Edge[]): boolean {
+  let at = source;
+  for (let index = 0; index < edges.length; index++) {
+    if (edges[index].from !== at) return false;
+    at = edges[index].to;
+    for (let earlier = 0; earlier < index; earlier++) if (edges[earlier].to === at) return false;
+  }
+  return sinks.length === 1 && at === sinks[0];
 }
 
 /** One router at `site` takes the place of several. Links that come to run side by side become one if it has room. */
@@ -80,7 +93,9 @@ export function fuse(state: NetworkState, routers: Node[], site: Site): Paths {
   const moved = (node: Node): Node => (routers.includes(node) ? fused : node);
   const made = new Map<number, { edge: Edge; load: number }[]>();
   const replacements = new Map<Edge, Edge[]>();
-  for (const old of routers.flatMap(({ inputs, outputs }) => [...inputs, ...outputs])) {
+  const ports: Edge[] = [];
+  for (const { inputs, outputs } of routers) ports.push(...inputs, ...outputs);
+  for (const old of ports) {
     const from = moved(old.from);
     const to = moved(old.to);
     if (from === to) {

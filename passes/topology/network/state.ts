@@ -2,8 +2,15 @@ import { combinedLoad, geometry } from '../../../compiler/index.js';
 import { linkPrice, type Price, routerCost } from './prices.js';
 import type { NetworkProblem, Site, Traffic } from './problem.js';
 
+/** What the latest path search that came here has noted. Maps for this would take a third of the search's time. */
+export interface Notes {
+  /** The search that has left it, and the fewest hops with which it did. */
+  settledBy: number;
+  settledHops: number;
+}
+
 /** A core, or a router. A router exists only while some flow passes it. A core's `id` is its index in the design. */
-export interface Node extends Site {
+export interface Node extends Site, Notes {
   readonly id: number;
   readonly isCore: boolean;
   readonly inputs: Edge[];
@@ -11,10 +18,14 @@ export interface Node extends Site {
   turnCount: number;
   load: number;
   cost: number;
+  /** The latest path search that has tried new links from here, at this cost and after so many hops. */
+  branchedBy: number;
+  branchedCost: number;
+  branchedHops: number;
 }
 
 /** A link. It exists only while some flow uses it. */
-export interface Edge {
+export interface Edge extends Notes {
   readonly from: Node;
   readonly to: Node;
   readonly price: Price;
@@ -81,6 +92,8 @@ export class NetworkState {
   /** By core: whether its traffic must fork, or join, in a router. */
   readonly forks: boolean[];
   readonly joins: boolean[];
+  /** Path searches so far, which numbers them. */
+  searches = 0;
   private readonly homes: Node[] = [];
   private readonly laneCost: number;
   private nextId = 0;
@@ -144,6 +157,11 @@ export class NetworkState {
       turnCount: 0,
       load: 0,
       cost: 0,
+      settledBy: 0,
+      settledHops: 0,
+      branchedBy: 0,
+      branchedCost: 0,
+      branchedHops: 0,
     };
   }
 
@@ -155,7 +173,8 @@ export class NetworkState {
 
   /** An edge that joins the network once a path uses it. */
   newEdge(from: Node, to: Node): Edge {
-    return { from, to, price: this.priceBetween(from, to), demands: [], turns: [], turnUses: [], load: 0 };
+    const price = this.priceBetween(from, to);
+    return { from, to, price, demands: [], turns: [], turnUses: [], load: 0, settledBy: 0, settledHops: 0 };
   }
 
   priceBetween(from: Site, to: Site): Price {

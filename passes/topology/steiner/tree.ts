@@ -29,10 +29,12 @@ function spanningTree(points: Site[]): SteinerTree {
   const reach = points.map((point) => distance(point, points[0]));
   const outside = range(points.length).slice(1);
   while (outside.length > 0) {
-    const [next] = outside.splice(
-      leastBy(outside.keys(), (slot) => reach[outside[slot]]),
-      1,
-    );
+    let nearest = 0;
+    for (let slot = 1; slot < outside.length; slot++) {
+      if (reach[outside[slot]] < reach[outside[nearest]]) nearest = slot;
+    }
+    const next = outside[nearest];
+    outside.copyWithin(nearest, nearest + 1).pop();
     for (const other of outside) {
       const gap = distance(points[next], points[other]);
       if (gap >= reach[other]) continue;
@@ -53,15 +55,15 @@ function overHananGrid(terminals: Site[]): SteinerTree {
   const crossings = terminals.flatMap((a) =>
     terminals.flatMap((b) => (a.x === b.x || a.y === b.y ? [] : { x: a.x, y: b.y, layer })),
   );
+  const priceOf = ({ points, length }: SteinerTree): number => length + 1e-6 * points.length;
   const extend = (tree: SteinerTree, from: number): SteinerTree => {
     if (tree.points.length >= 2 * terminals.length - 2) return tree;
-    const longer = crossings
-      .slice(from)
-      .map((point, offset) => ({ next: from + offset + 1, tree: spanningTree([...tree.points, point]) }));
-    return leastBy(
-      [tree, ...longer.map((option) => extend(option.tree, option.next))],
-      ({ points, length }) => length + 1e-6 * points.length,
-    );
+    let best = tree;
+    for (let next = from; next < crossings.length; next++) {
+      const longer = extend(spanningTree([...tree.points, crossings[next]]), next + 1);
+      if (priceOf(longer) < priceOf(best)) best = longer;
+    }
+    return best;
   };
   return extend(spanningTree(terminals), 0);
 }
