@@ -51,6 +51,9 @@ const QUICK_BUILD = [
 
 function verilated(suffix: string, mode: string[], isDefault: boolean): Simulator {
   const testbench = (design: Design): string[] => [design.top + suffix, ...sharedSourcesOf(design)];
+  // A driver among the model's own sources saves parsing Verilator's headers twice. But the model becomes an archive,
+  // in which the linker would not look for SystemC's `sc_main`.
+  const joinsModel = !mode.includes('--sc');
   return {
     hdl: 'verilog',
     tools: ['verilator', 'make', 'g++'],
@@ -67,11 +70,10 @@ function verilated(suffix: string, mode: string[], isDefault: boolean): Simulato
           ...QUICK_BUILD,
           ...(writesWaves ? ['--trace'] : []),
           ...['--prefix', 'Vdut', '--top-module', top, '-f', 'files.f'],
-          ...bench.filter((file) => file.endsWith('.cpp') && file !== top + suffix),
+          ...bench.filter((file) => file.endsWith('.cpp') && !(joinsModel && file === top + suffix)),
         ],
         env: {
-          // The driver joins the model's own sources, so that Verilator's headers are parsed once and not twice.
-          VM_FAST: basename(top + suffix, '.cpp'),
+          ...(joinsModel ? { VM_FAST: basename(top + suffix, '.cpp') } : {}),
           ...(isInstalled('ccache') ? { OBJCACHE: 'ccache', CCACHE_DEPEND: '1' } : {}),
         },
       },
