@@ -27,7 +27,12 @@ function keepingPlaces(folder) {
 
 async function bundleCommand() {
   const input = { nocsmith: join(DIST, 'compiler/cli/main.js') };
-  await build({ ...common, input, plugins: [keepingPlaces(BUNDLE)], output: { dir: BUNDLE } });
+  await build({
+    ...common,
+    input,
+    plugins: [keepingPlaces(BUNDLE)],
+    output: { dir: BUNDLE, keepNames: true },
+  });
   const licences = JOINED_PACKAGES.map((name) => {
     const file = ['LICENSE', 'LICENSE.md']
       .map((own) => join(ROOT, 'node_modules', name, own))

@@ -1,4 +1,5 @@
 import type { Tinypool } from 'tinypool';
+import { twinOf } from './twins.js';
 
 /** A pure function that a module exports under its own name. Its input and result must be plain data. */
 export interface Task<Input, Output> {
@@ -8,7 +9,7 @@ export interface Task<Input, Output> {
 }
 
 // Below this much work in all, starting threads costs more than it saves.
-const LEAST_SHARED_STEPS = 2e7;
+const LEAST_SHARED_STEPS = 4e6;
 
 /** Runs independent searches side by side. Results come back in order, so the number of workers never shows in them. */
 export class Workers {
@@ -25,7 +26,7 @@ export class Workers {
     if (!isWorthSharing) return inputs.map((input) => task.run(structuredClone(input)));
     const pool = await this.start(task.module);
     return Promise.all(
-      inputs.map((input) => pool.run(input, { filename: task.module, name: task.run.name })),
+      inputs.map((input) => pool.run(input, { filename: twinOf(task.module), name: task.run.name })),
     );
   }
 

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { stringify } from 'yaml';
-import { accesses, compile, simulation, writeOutput } from '../../dist/compiler/index.js';
+import { accesses, compile, implementOutput, simulation, writeOutput } from '../../dist/compiler/index.js';
 import { inScratchFolder } from '../../dist/compiler/tools/run-tool.js';
 import { verifyMemory } from '../../dist/compiler/tools/verify.js';
 import { accessSpec, roundTripsSeen } from '../support/access-cases.mjs';
@@ -187,6 +187,38 @@ async function costs(context) {
   }
 }
 
+const ENDPOINTS = [
+  ...['fcfs', 'interleaved', 'history', 'future', 'round-trip'].map((policy) => ({ name: policy, policy })),
+  ...Object.entries({ 'no marks': {}, ...SCHEMES }).map(([name, marks]) => ({
+    name,
+    policy: 'interleaved',
+    arbitration: { policy: 'priority', ...marks },
+  })),
+];
+
+/** The smallest system with a choice to make: two cores, a DRAM and one router. */
+async function systemCosts(context) {
+  for (const { name, policy, arbitration } of context.chosen(ENDPOINTS)) {
+    const spec = accessSpec({
+      cores: 2,
+      memories: 1,
+      memory: { dram: { policy, size: '1 MiB' } },
+      arbitration,
+      network: { topology: 'crossbar' },
+    });
+    const { files } = await compile(stringify({ ...spec, target: 'ice40', clock: '50 MHz' }), {
+      hdl: ['verilog'],
+    });
+    const { memories } = await inScratchFolder(async (folder) => {
+      await writeOutput(folder, files);
+      return implementOutput(folder);
+    });
+    const measured = Object.fromEntries(memories[0].figures.map((own) => [own.name, own.measured]));
+    context.report(name, 'LUT4', measured.luts);
+    context.report(name, 'MHz', measured.maxClockHz / 1e6);
+  }
+}
+
 export const benchmarks = {
   arbitration: {
     description: 'Worst round trip and its spread on loaded 3D meshes, by policy',
@@ -201,4 +233,8 @@ export const benchmarks = {
     run: priority,
   },
   'arbitration-costs': { description: 'LUTs and clock rate of each policy on iCE40', run: costs },
+  'access-costs': {
+    description: "The same for the DRAM's policies and the requesters' marks",
+    run: systemCosts,
+  },
 };

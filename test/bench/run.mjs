@@ -17,6 +17,7 @@ import * as random from './random.mjs';
 import * as report from './report.mjs';
 import * as simulation from './simulation.mjs';
 import * as spares from './spares.mjs';
+import * as speed from './speed.mjs';
 import * as streaming from './streaming.mjs';
 import { BenchError, Context } from './support.mjs';
 import * as targets from './targets.mjs';
@@ -42,6 +43,7 @@ const BENCHMARKS = {
   ...arrays.benchmarks,
   ...barriers.benchmarks,
   ...report.benchmarks,
+  ...speed.benchmarks,
   ...fairness.benchmarks,
   ...random.benchmarks,
 };
