@@ -11,5 +11,5 @@ cpSync(join(ROOT, 'targets'), join(ROOT, 'dist/targets'), {
   recursive: true,
   filter: (path) => !path.endsWith('.ts'),
 });
-await import('./bundle.mjs');
+await Promise.all([import('./bundle.mjs'), import('./kernels.mjs')]);
 chmodSync(join(ROOT, 'dist/bundle/nocsmith.js'), 0o755);

@@ -27,7 +27,7 @@ const BOOKSIM = [
 const BOOKSIM_ZERO_LOAD = 23.9;
 
 /** An 8x8 mesh with XY routes, 4-beat buffers and links of one lane, left as it is by closure. */
-async function mesh(vcs) {
+async function mesh(vcs, set) {
   const names = range(SIDE * SIDE).map((index) => `c${index}`);
   const tiles = Object.fromEntries(
     names.map((name, index) => [name, [index % SIDE, Math.floor(index / SIDE)]]),
@@ -45,7 +45,7 @@ async function mesh(vcs) {
     },
     passes: { closure: { enabled: false } },
   };
-  return (await compile(JSON.stringify(spec), { effort: 'fast', stopAfter: 'analysis' })).design;
+  return (await compile(JSON.stringify(spec), { effort: 'fast', stopAfter: 'analysis', set })).design;
 }
 
 function uniform(design, load, cycles, seed = 1) {
@@ -131,7 +131,7 @@ function lastStepWithin(limit, latencyAt, from) {
 
 async function saturation(context) {
   for (const { name, vcs, saturation: recorded } of context.chosen(BOOKSIM)) {
-    const design = await mesh(vcs);
+    const design = await mesh(vcs, context.options.set);
     const zeroLoad = uniform(design, 0.002, 100_000).meanLatency;
     const latencyAt = (steps) => uniform(design, steps * LOAD_STEP, 15_000).meanLatency;
     const ours = lastStepWithin(3 * zeroLoad, latencyAt, 40);

@@ -1,33 +1,26 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { PACKAGE_ROOT } from '../../support/package.js';
 import type { Chunk } from './trace.js';
 
 // The fast path. Nearly all lines of a long trace are spelled in one way: a head, an address, perhaps a size of one digit,
-// and LF. This reads those, four bytes at a time, and leaves any other line, right or wrong, to the format's own reader.
+// and LF. A SIMD kernel reads those, and leaves any other line, right or wrong, to the format's own reader.
 
 const LF = 0x0a;
-const MOST_DIGITS = 16;
-/** More than is ever read from the start of one line. */
+const KERNEL = join(PACKAGE_ROOT, 'dist/kernels/plain-lines.wasm');
+/** More than the kernel reads from the start of one line. */
 const MARGIN = 32;
-/** V8 compiles a function better once it has seen it return. */
-const BATCH_BYTES = 2048;
+const PAGE_BYTES = 1 << 16;
+/** Fewer records are copied one by one, which is quicker than making views of them. */
+const LEAST_BULK = 24;
 
 /** In place of an operation, for a line that makes no record. */
 export const DROPPED = 0xff;
-// V8 folds a module's own constants into its code, but loads an exported one at every use.
-const NO_RECORD = DROPPED;
 
 /** The value of each byte as a hexadecimal digit, or -1. */
 export const HEXADECIMAL_DIGITS = Int8Array.from({ length: 256 }, (_, code) =>
   '0123456789abcdef'.indexOf(String.fromCharCode(code).toLowerCase()),
 );
-const DIGITS = HEXADECIMAL_DIGITS;
-
-/** For two bytes: their value as two digits, and above it one bit for each that is no digit. */
-const PAIRS = new Uint16Array(1 << 16);
-for (let pair = 0; pair < PAIRS.length; pair++) {
-  const first = DIGITS[pair >> 8];
-  const second = DIGITS[pair & 0xff];
-  PAIRS[pair] = (first & 0x200) | (second & 0x100) | ((first & 15) << 4) | (second & 15);
-}
 
 export interface PlainLayout {
   headBytes: number;
@@ -48,7 +41,7 @@ export function plainLayout(opsByHead: Record<string, number>, separator?: strin
   const heads = new Int32Array(256).fill(-1);
   const ops = new Uint8Array(256);
   for (const [text, op] of Object.entries(opsByHead)) {
-    const head = Buffer.from(text).readUIntBE(0, headBytes);
+    const head = Buffer.from(text).readUIntLE(0, headBytes);
     heads[slotOf(head)] = head;
     ops[slotOf(head)] = op;
   }
@@ -56,13 +49,12 @@ export function plainLayout(opsByHead: Record<string, number>, separator?: strin
 }
 
 function tailOf(separator?: string): Omit<PlainLayout, 'headBytes' | 'heads' | 'ops'> {
-  if (!separator)
-    return { tailBytes: 1, tailMask: 0xff << 24, tailBits: LF << 24, sizes: new Int8Array(256) };
+  if (!separator) return { tailBytes: 1, tailMask: 0xff, tailBits: LF, sizes: new Int8Array(256) };
   return {
     tailBytes: 3,
-    tailMask: (0xff << 24) | (0xff << 8),
-    tailBits: (separator.charCodeAt(0) << 24) | (LF << 8),
-    sizes: DIGITS.map((digit) => (digit >= 1 && digit <= 9 ? digit : -1)),
+    tailMask: 0xff00ff,
+    tailBits: separator.charCodeAt(0) | (LF << 16),
+    sizes: HEXADECIMAL_DIGITS.map((digit) => (digit >= 1 && digit <= 9 ? digit : -1)),
   };
 }
 
@@ -72,55 +64,126 @@ function slotOf(head: number): number {
 
 /** A place in a block of text. */
 export interface Cursor {
-  view: DataView;
   at: number;
   line: number;
 }
 
-/** Reads a batch of plain lines, as far as the chunk has room. Returns whether any address was beyond 32 bits. */
-export function readPlainLines(layout: PlainLayout, cursor: Cursor, chunk: Chunk): boolean {
-  const { headBytes, heads, ops, tailBytes, tailMask, tailBits, sizes } = layout;
-  const { view } = cursor;
-  const { op: opColumn, bytes: sizeColumn, low: lowColumn, high: highColumn } = chunk;
-  const end = Math.min(view.byteLength - MARGIN, cursor.at + BATCH_BYTES);
-  const headShift = 32 - 8 * headBytes;
-  let { at, line } = cursor;
-  let { count } = chunk;
-  let highs = 0;
-  for (; at < end && count < opColumn.length; line++) {
-    const head = view.getInt32(at) >>> headShift;
-    const slot = slotOf(head);
-    const first = (at + headBytes) | 0;
-    const front = view.getInt32(first);
-    const back = view.getInt32((first + 4) | 0);
-    const a = PAIRS[front >>> 16];
-    const b = PAIRS[front & 0xffff];
-    const c = PAIRS[back >>> 16];
-    const d = PAIRS[back & 0xffff];
-    // Counted without a branch, which would be mispredicted wherever addresses differ in length.
-    let digits = Math.clz32(
-      ((a >> 8) << 30) | ((b >> 8) << 28) | ((c >> 8) << 26) | ((d >> 8) << 24) | (1 << 23),
-    );
-    let low = (((a << 24) | ((b & 0xff) << 16) | ((c & 0xff) << 8) | (d & 0xff)) >>> (32 - 4 * digits)) | 0;
-    let high = 0;
-    let tail = view.getInt32((first + digits) | 0);
-    while (digits >= 8 && DIGITS[tail >>> 24] >= 0 && digits < MOST_DIGITS) {
-      high = (high << 4) | (low >>> 28);
-      low = (low << 4) | DIGITS[tail >>> 24];
-      tail = view.getInt32(first + ++digits);
-    }
-    const size = sizes[(tail >> 16) & 0xff];
-    if (heads[slot] !== head || digits === 0 || (tail & tailMask) !== tailBits || size < 0) break;
-    at = (first + digits + tailBytes) | 0;
-    const op = ops[slot];
-    if (op === NO_RECORD) continue;
-    if (high !== 0) highColumn[count] = highs = high;
-    opColumn[count] = op;
-    sizeColumn[count] = size;
-    lowColumn[count++] = low;
+type Constant =
+  'MOST_RECORDS' | 'HEADS' | 'OPS' | 'SIZES' | 'RESULTS' | `${'OP' | 'SIZE' | 'LOW' | 'HIGH'}_COLUMN`;
+
+/** What kernels/plain-lines.ts exports. */
+interface Kernel extends Record<Constant, { value: number }> {
+  memory: { buffer: ArrayBuffer; grow(pages: number): number };
+  textStart(): number;
+  readLines(
+    ...values: [
+      start: number,
+      end: number,
+      room: number,
+      head: number,
+      tail: number,
+      mask: number,
+      bits: number,
+    ]
+  ): number;
+}
+
+/** Node's types leave WebAssembly out. */
+declare const WebAssembly: {
+  Module: new (bytes: Uint8Array) => object;
+  Instance: new (module: object) => { exports: Kernel };
+  validate(bytes: Uint8Array): boolean;
+};
+
+/** Reads the plain lines of one trace, a block at a time. */
+export class PlainLines {
+  private readonly kernel: Kernel;
+  private readonly layout: PlainLayout;
+  private readonly textStart: number;
+  private readonly mostRecords: number;
+  private textEnd = 0;
+  private views: Omit<Chunk, 'count'> & { results: Int32Array };
+
+  private constructor(kernel: Kernel, layout: PlainLayout) {
+    this.kernel = kernel;
+    this.layout = layout;
+    this.textStart = kernel.textStart();
+    this.mostRecords = kernel.MOST_RECORDS.value;
+    this.views = this.freshViews();
+    const { buffer } = kernel.memory;
+    new Int32Array(buffer, kernel.HEADS.value).set(layout.heads);
+    new Uint8Array(buffer, kernel.OPS.value).set(layout.ops);
+    new Int8Array(buffer, kernel.SIZES.value).set(layout.sizes);
   }
-  cursor.at = at;
-  cursor.line = line;
-  chunk.count = count;
-  return highs !== 0;
+
+  /** Nothing, on a machine that cannot run the kernel. The format's own reader then takes every line. */
+  static for(layout: PlainLayout): PlainLines | undefined {
+    const code = readFileSync(KERNEL);
+    if (typeof WebAssembly === 'undefined' || !WebAssembly.validate(code)) return undefined;
+    return new PlainLines(new WebAssembly.Instance(new WebAssembly.Module(code)).exports, layout);
+  }
+
+  begin(block: Uint8Array): void {
+    const { memory } = this.kernel;
+    this.textEnd = this.textStart + block.length;
+    const missing = this.textEnd + MARGIN - memory.buffer.byteLength;
+    if (missing > 0) {
+      memory.grow(Math.ceil(missing / PAGE_BYTES));
+      this.views = this.freshViews();
+    }
+    new Uint8Array(memory.buffer).set(block, this.textStart);
+  }
+
+  /** Reads plain lines for as long as they last and the chunk has room. Returns whether any address was beyond 32 bits. */
+  read(cursor: Cursor, chunk: Chunk): boolean {
+    const { headBytes, tailBytes, tailMask, tailBits } = this.layout;
+    const { results } = this.views;
+    let hasHighs = false;
+    for (let count = this.mostRecords; count === this.mostRecords; ) {
+      const room = Math.min(this.mostRecords, chunk.op.length - chunk.count);
+      count = this.kernel.readLines(
+        this.textStart + cursor.at,
+        this.textEnd,
+        room,
+        headBytes,
+        tailBytes,
+        tailMask,
+        tailBits,
+      );
+      cursor.at = results[0] - this.textStart;
+      cursor.line += results[1];
+      hasHighs ||= results[2] !== 0;
+      this.copyInto(chunk, count, results[2] !== 0);
+    }
+    return hasHighs;
+  }
+
+  private copyInto(chunk: Chunk, count: number, hasHighs: boolean): void {
+    const { op, bytes, low, high } = this.views;
+    if (hasHighs) chunk.high.set(high.subarray(0, count), chunk.count);
+    if (count >= LEAST_BULK) {
+      chunk.op.set(op.subarray(0, count), chunk.count);
+      chunk.bytes.set(bytes.subarray(0, count), chunk.count);
+      chunk.low.set(low.subarray(0, count), chunk.count);
+      chunk.count += count;
+      return;
+    }
+    for (let index = 0; index < count; index++, chunk.count++) {
+      chunk.op[chunk.count] = op[index];
+      chunk.bytes[chunk.count] = bytes[index];
+      chunk.low[chunk.count] = low[index];
+    }
+  }
+
+  /** Growing the memory voids the old ones. */
+  private freshViews(): PlainLines['views'] {
+    const { memory, OP_COLUMN, SIZE_COLUMN, LOW_COLUMN, HIGH_COLUMN, RESULTS } = this.kernel;
+    return {
+      op: new Uint8Array(memory.buffer, OP_COLUMN.value),
+      bytes: new Uint8Array(memory.buffer, SIZE_COLUMN.value),
+      low: new Int32Array(memory.buffer, LOW_COLUMN.value),
+      high: new Int32Array(memory.buffer, HIGH_COLUMN.value),
+      results: new Int32Array(memory.buffer, RESULTS.value),
+    };
+  }
 }

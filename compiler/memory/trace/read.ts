@@ -1,7 +1,7 @@
 import { NocsmithError, type Problem } from '../../diagnostics/problem.js';
 import { detectFormat } from './formats/detect.js';
 import type { LineReader } from './formats/format.js';
-import type { PlainLayout } from './plain-lines.js';
+import { PlainLines } from './plain-lines.js';
 import { Recorder } from './recorder.js';
 import { Scanner } from './scanner.js';
 import { textBlocks } from './text-blocks.js';
@@ -30,8 +30,9 @@ export async function readTrace(file: string, mostRecords = MOST_RECORDS): Promi
     const scanner = new Scanner(file, format.remedy);
     const recorder = new Recorder(scanner);
     const readLine = format.reader();
+    const plain = format.plain && PlainLines.for(format.plain);
     for (let block: IteratorResult<Buffer> = { value: head }; !block.done; block = await blocks.next()) {
-      readBlock(block.value, scanner, recorder, readLine, format.plain);
+      readBlock(block.value, scanner, recorder, readLine, plain);
       if (recorder.records > mostRecords) throw tooLong(file, mostRecords);
     }
     const trace = recorder.finish();
@@ -67,9 +68,10 @@ function readBlock(
   scanner: Scanner,
   recorder: Recorder,
   readLine: LineReader,
-  plain?: PlainLayout,
+  plain?: PlainLines,
 ): void {
   scanner.begin(block);
+  plain?.begin(block);
   while (!recorder.hasEnded) {
     if (plain) recorder.takePlainLines(plain);
     if (!scanner.findRecord()) return;

@@ -1,4 +1,4 @@
-import { type PlainLayout, readPlainLines } from './plain-lines.js';
+import type { PlainLines } from './plain-lines.js';
 import type { Scanner } from './scanner.js';
 import { MOST_ACCESS_BYTES, OP, TraceBuilder } from './trace.js';
 
@@ -19,12 +19,8 @@ export class Recorder extends TraceBuilder {
     this.scanner = scanner;
   }
 
-  takePlainLines(layout: PlainLayout): void {
-    const { scanner } = this;
-    for (let before = -1; before < scanner.at; ) {
-      before = scanner.at;
-      if (readPlainLines(layout, scanner, this.chunk)) this.hasHighs = true;
-    }
+  takePlainLines(lines: PlainLines): void {
+    if (lines.read(this.scanner, this.chunk)) this.hasHighs = true;
   }
 
   access(op: number, high: number, low: number, bytes: number): void {

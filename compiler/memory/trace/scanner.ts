@@ -26,7 +26,6 @@ export class Scanner implements Cursor {
   /** The halves of the number that was read last. */
   high = 0;
   low = 0;
-  view: DataView = new DataView(new ArrayBuffer(0));
   at = 0;
   line = 1;
   private readonly file: string;
@@ -43,7 +42,6 @@ export class Scanner implements Cursor {
 
   begin(block: Buffer): void {
     this.bytes = block;
-    this.view = new DataView(block.buffer, block.byteOffset, block.length);
     this.at = 0;
   }
 

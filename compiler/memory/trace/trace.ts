@@ -61,21 +61,22 @@ export class TraceBuilder {
   /** Pages that are never touched cost neither memory nor time, so chunks without high halves share one column. */
   private nextChunk(): void {
     const { chunk } = this;
-    if (!this.hasHighs && chunk.count === LARGEST_CHUNK) {
-      this.zeros ??= chunk.high;
+    const blank = !this.hasHighs && chunk.count === LARGEST_CHUNK ? chunk.high : undefined;
+    if (blank) {
+      this.zeros ??= new Int32Array(LARGEST_CHUNK);
       chunk.high = this.zeros;
     }
     this.hasHighs = false;
-    this.chunk = this.addChunk(Math.min(LARGEST_CHUNK, 2 * chunk.count));
+    this.chunk = this.addChunk(Math.min(LARGEST_CHUNK, 2 * chunk.count), blank);
   }
 
-  private addChunk(size: number): Chunk {
+  private addChunk(size: number, high: Int32Array = new Int32Array(size)): Chunk {
     const chunk = {
       count: 0,
       op: new Uint8Array(size),
       bytes: new Uint8Array(size),
       low: new Int32Array(size),
-      high: new Int32Array(size),
+      high,
     };
     this.trace.chunks.push(chunk);
     return chunk;
