@@ -91,6 +91,7 @@ export {
   thinned,
 } from './search/pareto.js';
 export { solveProgram } from './search/solver.js';
+export * as sharedMemory from './shared-memory/index.js';
 export * as simulation from './simulate/index.js';
 export { type FifoSpec, kernelsOf } from './spec/fifo-schema.js';
 export * from './stable.js';
@@ -109,3 +110,4 @@ export {
 export { MinHeap } from './support/heap.js';
 export { type TimingPlan, timingConstraints, timingPlan } from './target/constraints.js';
 export * as yosys from './target/yosys.js';
+export { SourceText } from './text/source.js';

@@ -37,6 +37,7 @@ const FROM_PLACEMENT_ON = [
   'memory-hardware',
   'local-hardware',
   'access-hardware',
+  'shared-memory',
   'bank-files',
   'tlm',
   'anynet',

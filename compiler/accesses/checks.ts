@@ -75,14 +75,22 @@ function* flowProblems({ cores, flows }: Spec): Iterable<Problem> {
   }
 }
 
-function* companyProblems({ network, stack, clocks, tasks }: Spec): Iterable<Problem> {
-  const { data_width: width = HEADER_BITS } = network;
+function* companyProblems(spec: Spec): Iterable<Problem> {
+  const { data_width: width = HEADER_BITS } = spec.network;
   if (width < HEADER_BITS || !Number.isInteger(Math.log2(width)))
     yield conflict(
       ['network', 'data_width'],
       `accesses need a width that is a power of two, of at least ${HEADER_BITS} bits`,
       'change it, or leave it out',
     );
+  yield* systemConflicts(spec, 'accesses');
+}
+
+/** What cannot go with a `feature` that builds a system of requests and replies around the network. */
+export function* systemConflicts(
+  { network, stack, clocks, tasks }: Spec,
+  feature: string,
+): Iterable<Problem> {
   const spares = 'the routes that take over after a failure do not keep requests and replies apart';
   const refused: [boolean, SpecPath, string][] = [
     [stack.spare_vertical_links > 0, ['stack', 'spare_vertical_links'], spares],
@@ -100,7 +108,7 @@ function* companyProblems({ network, stack, clocks, tasks }: Spec): Iterable<Pro
     if (isAsked)
       yield conflict(
         path,
-        `${path.join('.')} cannot go with accesses: ${reason}`,
+        `${path.join('.')} cannot go with ${feature}: ${reason}`,
         'remove the one or the other',
       );
 }

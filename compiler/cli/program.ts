@@ -203,6 +203,13 @@ export function createProgram(): Command {
     .option('--force', 'replace the spec even if it was written or edited by hand')
     .action(async (files, flags) => (await import('./import.js')).importFiles(files, flags));
 
+  command(
+    'assemble [file]',
+    "check a shared memory's microprogram, by default the stock one, and list its commands",
+  )
+    .option('--image', 'print its words instead, as a C initialiser')
+    .action(async (file, flags) => (await import('./assemble.js')).assembleFile(file, flags));
+
   command('generate', "write a spec with random traffic that follows Rent's rule")
     .requiredOption('-o, --output <spec>', 'the spec to write')
     .requiredOption('--cores <n>', 'how many cores', wholeNumber(2, 10_000))

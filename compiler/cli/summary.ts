@@ -1,6 +1,7 @@
 import { barrierLines } from '../barriers/summary.js';
 import type { Design } from '../design/types.js';
 import { counted } from '../diagnostics/wording.js';
+import { sharedMemoryLines } from '../shared-memory/summary.js';
 import { formatQuantity } from '../text/units.js';
 import { memoryLines } from './memory-summary.js';
 
@@ -13,6 +14,7 @@ export function summaryOf(design: Design): string[] {
   ];
   lines.push(...memoryLines(design));
   lines.push(...accessLines(design));
+  lines.push(...sharedMemoryLines(design));
   if (facts.includes('topology'))
     lines.push(`  network  ${counted(routers.length, 'router')}, ${counted(links.length, 'link')}`);
   lines.push(...barrierLines(design));

@@ -110,8 +110,8 @@ function portAt(
   path: SpecPath,
 ): DeclaredPort | Problem {
   const { core, key } = splitEnd(text, (name) => byCore.has(name));
-  const named = lookUp(byCore, core).filter(({ port, isForMisses }) =>
-    key === undefined ? !isForMisses : port.key === key,
+  const named = lookUp(byCore, core).filter(({ port, isAdded }) =>
+    key === undefined ? !isAdded : port.key === key,
   );
   const fitting = named.filter(({ written }) => kindOf(written) === kind);
   if (fitting.length === 1) return fitting[0];

@@ -1,5 +1,6 @@
 import type { Problem, SpecPath } from '../diagnostics/problem.js';
 import { clockStems, portStems, topModuleName } from '../rtl/names.js';
+import { nodePortsOf } from '../shared-memory/from-spec.js';
 import { DEFAULT_BUS_BITS, type PortSpec, roleOf } from '../spec/port-schema.js';
 import type { Spec } from '../spec/schema.js';
 import { lookUp } from '../support/collections.js';
@@ -17,8 +18,8 @@ export interface DeclaredPort<Kind extends Port = Port> {
   path: SpecPath;
   written: PortSpec;
   port: Kind;
-  /** The compiler added it for the core's memory, and no flow of the spec's own may use it. */
-  isForMisses: boolean;
+  /** The compiler added it for the core's memory or its shared memory, and no flow of the spec's own may use it. */
+  isAdded: boolean;
 }
 
 export interface Subordinate extends DeclaredPort<BusPort> {
@@ -39,12 +40,13 @@ export function declaredPorts(spec: Spec): DeclaredPort[] {
       ? Object.entries(ports)
       : [[undefined, { protocol: 'axis' }]];
     const forMisses = memoryPortOf(spec, core);
-    if (forMisses) own.push([MEMORY_PORT, forMisses]);
-    return own.map(([key, written]) => ({
+    const added = nodePortsOf(spec, core);
+    if (forMisses) added.push([MEMORY_PORT, forMisses]);
+    return [...own, ...added].map(([key, written], index) => ({
       core,
       key,
       written,
-      isForMisses: written === forMisses,
+      isAdded: index >= own.length,
       steps: key === undefined ? [core] : [core, key],
     }));
   });
@@ -53,14 +55,14 @@ export function declaredPorts(spec: Spec): DeclaredPort[] {
   const stems = portStems(inTurn.map(({ steps }) => steps.join('_')));
   const stemOf = new Map(inTurn.map((entry, index) => [entry, stems[index]]));
   return entries.map((entry) => {
-    const { core, key, written, steps, isForMisses } = entry;
+    const { core, key, written, steps, isAdded } = entry;
     const path = key === undefined ? ['cores', core] : ['cores', core, 'ports', key];
     return {
       core,
       label: steps.join('.'),
       path,
       written,
-      isForMisses,
+      isAdded,
       port: portOf(lookUp(stemOf, entry), key, written),
     };
   });

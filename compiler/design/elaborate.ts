@@ -3,6 +3,7 @@ import type { Problem } from '../diagnostics/problem.js';
 import { counted } from '../diagnostics/wording.js';
 import { bitsFor } from '../rtl/expr.js';
 import { topModuleName } from '../rtl/names.js';
+import { sharedMemoryOf, withNodeFlows } from '../shared-memory/from-spec.js';
 import type { Spec } from '../spec/schema.js';
 import { lookUp } from '../support/collections.js';
 import { formatQuantity } from '../text/units.js';
@@ -57,6 +58,7 @@ export function elaborate(
     flows: [],
     arbitration,
     accesses,
+    sharedMemory: sharedMemoryOf(spec),
     transfers: undefined,
     metrics: {},
     provenance: {},
@@ -77,7 +79,7 @@ export function connectCores(
   written: Spec,
   misses: ReadonlyMap<string, MissTraffic> = new Map(),
 ): Problem[] {
-  const spec = withAccessFlows(written);
+  const spec = withNodeFlows(withAccessFlows(written));
   const { ports, clocks, connections, warnings } = connect(withMissFlows(spec, misses));
   const transfers = connections.flatMap(({ transfer }) => transfer ?? []);
   design.clocks = clocks.length > 0 ? clocks : undefined;

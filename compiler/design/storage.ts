@@ -7,6 +7,7 @@ import { messageOf, NocsmithError } from '../diagnostics/problem.js';
 import { storedLocalMemory } from '../memory/local/stored.js';
 import { storedApplication, storedMemory } from '../memory/stored.js';
 import { STORAGE_STYLES } from '../rtl/module.js';
+import { storedSharedMemory } from '../shared-memory/types.js';
 import { validate } from '../spec/issues.js';
 import { isRecord } from '../support/collections.js';
 import { unreadable } from '../text/source.js';
@@ -184,6 +185,7 @@ const design: z.ZodType<Design> = z.looseObject({
   flows: z.array(flow),
   arbitration: storedArbitration.optional(),
   accesses: storedAccesses.optional(),
+  sharedMemory: storedSharedMemory.optional(),
   transfers: z.array(transfer).optional(),
   memories: z.array(storedMemory).optional(),
   localMemories: z.array(storedLocalMemory).optional(),

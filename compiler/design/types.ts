@@ -5,6 +5,7 @@ import type { Barrier } from '../barriers/types.js';
 import type { LocalMemory } from '../memory/local/types.js';
 import type { Application, Memory } from '../memory/types.js';
 import type { Storage } from '../rtl/module.js';
+import type { SharedMemory } from '../shared-memory/types.js';
 import type { Arbitration } from './arbitration.js';
 import type { Figures } from './figures.js';
 import type { Clock, Message, Port, Transfer } from './port-types.js';
@@ -240,6 +241,8 @@ export interface Design {
   arbitration?: Arbitration;
   /** @experimental */
   accesses?: Accesses;
+  /** @experimental */
+  sharedMemory?: SharedMemory;
   /** @experimental */
   transfers?: Transfer[];
   /** @experimental */

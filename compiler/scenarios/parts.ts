@@ -1,6 +1,7 @@
 import { accessPartsOf } from '../accesses/parts.js';
 import { benchPartsOf } from '../barriers/bench.js';
 import type { Design } from '../design/types.js';
+import { sharedMemoryPartsOf } from '../shared-memory/parts.js';
 import { localPartsOf } from './local/index.js';
 import { partOf, unitsOf } from './memory/index.js';
 import type { Part } from './part.js';
@@ -11,5 +12,6 @@ export function partsOf(design: Design): Part[] {
     ...localPartsOf(design),
     ...benchPartsOf(design),
     ...accessPartsOf(design),
+    ...sharedMemoryPartsOf(design),
   ];
 }

@@ -25,8 +25,14 @@ function coresMeant(entry: string, cores: string[]): string[] {
   return ends.length === 2 && !ends.includes(-1) ? cores.slice(ends[0], ends[1] + 1) : [];
 }
 
+function checkMembers(members: string[], context: z.RefinementCtx): void {
+  if (members.length >= 2) return;
+  const message = 'a barrier needs at least two cores';
+  reject(context, { code: 'spec/out-of-range', message, remedy: 'name more, or remove the barrier' });
+}
+
 /** Becomes the names of the cores, in the order of the spec. */
-function coresField({ cores }: SpecScope): z.ZodType<string[]> {
+export function coresField({ cores }: SpecScope, check = checkMembers): z.ZodType<string[]> {
   const written = z.union([name, z.array(name)]).meta({ title: 'a name or a pattern, or a list of them' });
   return written.transform((entries, context) => {
     if (!cores) return [entries].flat();
@@ -40,13 +46,9 @@ function coresField({ cores }: SpecScope): z.ZodType<string[]> {
       }
       for (const core of meant) chosen.add(core);
     }
-    if (chosen.size >= 2) return known.filter((core) => chosen.has(core));
-    const message = 'a barrier needs at least two cores';
-    return reject(context, {
-      code: 'spec/out-of-range',
-      message,
-      remedy: 'name more, or remove the barrier',
-    });
+    const members = known.filter((core) => chosen.has(core));
+    check(members, context);
+    return members;
   });
 }
 

@@ -36,7 +36,10 @@ export class Expansion {
       flows: data.flows.flatMap((flow, index) => this.flowsFor(flow, index)),
     };
     const barriers = isRecord(data.barriers) && { barriers: this.expandedBarriers(data.barriers) };
-    this.data = { ...data, cores, ...flows, ...barriers };
+    const shared = 'shared_memory' in data && {
+      shared_memory: this.withMembers(data.shared_memory, 'nodes'),
+    };
+    this.data = { ...data, cores, ...flows, ...barriers, ...shared };
   }
 
   /** Where a value of the expanded data is written. */
@@ -45,6 +48,7 @@ export class Expansion {
     if (section === 'flows' && typeof item === 'number')
       return [section, this.flowOrigins[item] ?? item, ...rest];
     if (section === 'barriers' && rest[0] === 'cores') return [section, item, 'cores'];
+    if (section === 'shared_memory' && item === 'nodes') return [section, item];
     const array = section === 'cores' ? this.arrayOf.get(String(item)) : undefined;
     const hasOwn =
       Object.hasOwn(this.cores, item) && (rest.length === 0 || rest[0] in asRecord(this.cores[item]));
@@ -80,12 +84,20 @@ export class Expansion {
   }
 
   private expandedBarriers(barriers: Data): Data {
-    const entries = Object.entries(barriers).map(([name, barrier]): [string, unknown] => {
-      if (!isRecord(barrier) || barrier.cores === undefined) return [name, barrier];
-      const cores = [barrier.cores].flat().flatMap((entry) => this.arrays.get(String(entry)) ?? [entry]);
-      return [name, { ...barrier, cores }];
-    });
+    const entries = Object.entries(barriers).map(([name, barrier]): [string, unknown] => [
+      name,
+      this.withMembers(barrier, 'cores'),
+    ]);
     return Object.fromEntries(entries);
+  }
+
+  /** Puts its members in place of each array in a list of cores. */
+  private withMembers(owner: unknown, key: string): unknown {
+    if (!isRecord(owner) || owner[key] === undefined) return owner;
+    return {
+      ...owner,
+      [key]: [owner[key]].flat().flatMap((entry) => this.arrays.get(String(entry)) ?? [entry]),
+    };
   }
 
   private addArray(name: string, count: number): void {

@@ -27,6 +27,7 @@ import { MOST_MEMBERS } from './patterns.js';
 import { floorplanSchema, stackSchema, thermalSchema } from './physical-schema.js';
 import { portsSchema } from './port-schema.js';
 import { layerIn, type SpecScope } from './scope.js';
+import { sharedMemorySchema } from './shared-memory-schema.js';
 import { tasksSchema } from './tasks-schema.js';
 
 function coreSchema(scope: SpecScope) {
@@ -231,6 +232,9 @@ export function specSchema(scope: SpecScope = {}) {
     barriers: barriersSchema(scope)
       .optional()
       .describe('[Barriers](barriers.md) that the routers carry out, by name.'),
+    shared_memory: presence(sharedMemorySchema(scope)).describe(
+      'One [address space](shared-memory.md) over local memories of the cores.',
+    ),
     include: z
       .array(includeSchema)
       .optional()

@@ -5,6 +5,7 @@ import { barrierExtension } from './barriers/index.js';
 import { splitIntoDies } from './dies.js';
 import { localHardwarePass } from './local/index.js';
 import { memoryHardwarePass } from './memory/index.js';
+import { microcodePass, sharedMemoryPass } from './shared-memory/index.js';
 import { chooseStorage, storageChooser } from './storage.js';
 import { TopBuilder } from './top.js';
 
@@ -65,6 +66,8 @@ export const hardwarePlugin = definePlugin({
     localHardwarePass,
     barrierBenchPass,
     accessHardwarePass,
+    microcodePass,
+    sharedMemoryPass,
   ],
   routerExtensions: [barrierExtension],
 });

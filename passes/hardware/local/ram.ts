@@ -3,6 +3,9 @@ import type { LocalCircuit } from './circuit.js';
 
 const { and, equal, extend, not, slice } = rtl;
 
+type RamCircuit = rtl.Circuit & { hasBlockRam?: boolean };
+type RamShape = Pick<local.RamModule, 'name' | 'depth' | 'width' | 'ports' | 'isMacro'>;
+
 /** One access. A read's word is there in the next cycle, and only then. It is undefined if another port writes it at the same time. */
 export interface RamPort {
   enable: rtl.Expr;
@@ -33,7 +36,7 @@ export function readPort(enable: rtl.Expr, address: rtl.Expr): RamPort {
 }
 
 /** A library module, in the form that synthesis infers. One file holds it, so that a user can put a real one in its place. */
-function moduleOf(circuit: LocalCircuit, ram: local.RamModule): rtl.Module {
+function moduleOf(circuit: RamCircuit, ram: RamShape): rtl.Module {
   return circuit.shared(`ram_${ram.name}`, (module) => {
     module.comment.push(
       `${ram.name}: ${ram.depth} words of ${ram.width} bits, ${ram.ports}. A word appears one cycle after its address.`,
@@ -59,7 +62,7 @@ interface Side extends Pick<RamPort, 'enable' | 'write'> {
   word?: rtl.Signal;
 }
 
-function addArray(circuit: LocalCircuit, module: rtl.Module, ram: local.RamModule, sides: Side[]): void {
+function addArray(circuit: RamCircuit, module: rtl.Module, ram: RamShape, sides: Side[]): void {
   const words = module.memory('words', ram.width, rtl.bitsFor(ram.depth), {
     style: circuit.hasBlockRam ? 'block-ram' : 'any',
   });
@@ -74,12 +77,7 @@ function addArray(circuit: LocalCircuit, module: rtl.Module, ram: local.RamModul
   }
 }
 
-function addMacro(
-  circuit: LocalCircuit,
-  module: rtl.Module,
-  ram: local.RamModule,
-  [writer, reader]: Side[],
-): void {
+function addMacro(circuit: RamCircuit, module: rtl.Module, ram: RamShape, [writer, reader]: Side[]): void {
   module.instantiate('macro', rtl.ram(circuit, ram.depth, ram.width, { style: 'macro', macro: ram.name }), {
     write_i: writer.enable,
     write_address_i: writer.address,
@@ -90,7 +88,7 @@ function addMacro(
 }
 
 /** One port for each of the module's. A lone port that reads and writes takes both sides of a `1r1w`. */
-function portsFor(ram: local.RamModule, ports: RamPort[]): RamPort[] {
+function portsFor(ram: RamShape, ports: RamPort[]): RamPort[] {
   const idle = readPort(rtl.LOW, rtl.LOW);
   return SIDES[ram.ports].map(({ reads, writes }, index) => {
     if (reads && writes) return ports[index] ?? idle;
@@ -104,10 +102,10 @@ function portsFor(ram: local.RamModule, ports: RamPort[]): RamPort[] {
  * and the second only reads. Narrow addresses and data are padded with zeros.
  */
 export function addRam(
-  circuit: LocalCircuit,
+  circuit: RamCircuit,
   module: rtl.Module,
   name: string,
-  ram: local.RamModule,
+  ram: RamShape,
   ports: RamPort[],
 ): rtl.Signal[] {
   const sides = SIDES[ram.ports];
@@ -127,6 +125,17 @@ export function addRam(
   });
   module.instantiate(name, moduleOf(circuit, ram), Object.fromEntries(connections));
   return ports.map((_, index) => (words[index] ?? words[1]) as rtl.Signal);
+}
+
+/** As `addRam`, for a RAM of no library, with two ports that each read or write, and as large as they need. */
+export function addDualPortRam(
+  circuit: rtl.Circuit,
+  module: rtl.Module,
+  name: string,
+  ports: RamPort[],
+): rtl.Signal[] {
+  const [depth, width] = [2 ** ports[0].address.width, ports[0].data.width];
+  return addRam(circuit, module, name, { name: `2rw_${depth}x${width}`, depth, width, ports: '2rw' }, ports);
 }
 
 /** As `addRam`, for a RAM of any width and a depth that is a power of two, made of several such modules. */
