@@ -52,6 +52,8 @@ export class Wrapper extends rtl.Circuit {
   }
 
   private finish(instance: string, otherwise: (port: rtl.Signal) => rtl.Expr): void {
+    // A network without flows is empty, and has a clock and a reset only as a top of its own.
+    if (this.inner.ports.length === 0) return;
     const joined = this.inner.ports.map((port) => [
       port.name,
       this.connections.get(port.name) ?? otherwise(port),

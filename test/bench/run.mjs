@@ -15,6 +15,7 @@ import * as memorySearch from './memory-search.mjs';
 import * as physics from './physics.mjs';
 import * as random from './random.mjs';
 import * as report from './report.mjs';
+import * as sharedMemory from './shared-memory.mjs';
 import * as simulation from './simulation.mjs';
 import * as spares from './spares.mjs';
 import * as speed from './speed.mjs';
@@ -46,6 +47,7 @@ const BENCHMARKS = {
   ...speed.benchmarks,
   ...fairness.benchmarks,
   ...random.benchmarks,
+  ...sharedMemory.benchmarks,
 };
 
 function usage() {

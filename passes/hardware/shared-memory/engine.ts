@@ -206,7 +206,7 @@ class Engine {
       and(this.nets.get('executes'), not(this.is('arithmetic', 'none'))),
     );
     load(module, state.zero, [[computes, equal(result, 0)]]);
-    load(module, state.below, [[computes, xor(subtracts, bit(wide, WORD_BITS + 1))]]);
+    load(module, state.below, [[computes, and(subtracts, not(bit(wide, WORD_BITS + 1)))]]);
     return result;
   }
 
