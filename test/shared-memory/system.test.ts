@@ -2,12 +2,12 @@ import { join, resolve } from 'node:path';
 import { execa } from 'execa';
 import { describe, expect, it } from 'vitest';
 import { summaryOf } from '../../compiler/cli/summary.js';
-import { findDeadlock, resume } from '../../compiler/index.js';
+import { findDeadlock, resume, sharedMemory } from '../../compiler/index.js';
+import { verifyMemory, verifyOutput } from '../../compiler/tools/verify.js';
 import {
   build,
   designOf,
   expectLintClean,
-  expectWorkingRtl,
   fixture,
   itSimulates,
   itWith,
@@ -24,10 +24,12 @@ const FIXTURE = [fixture('shared-memory.yaml'), { file: 'fixtures/shared-memory.
 describe('fixtures/shared-memory.yaml', () => {
   itSimulates('passes in both languages', async () => {
     const result = await build(...FIXTURE);
-    const [verilator, ghdl] = await expectWorkingRtl(result);
-    expect(verilator.services[0].scenarios).toHaveLength(2);
-    expect(ghdl.services).toEqual(verilator.services);
-    expect(verilator.warnings).toEqual([]);
+    const folder = await written(result.files);
+    const [ghdl] = await verifyOutput(folder, { simulators: ['ghdl'] });
+    const verilator = await verifyMemory(folder, sharedMemory.sharedBenchOf(result.design), 'verilator');
+    expect([ghdl.problem, verilator.problem, ...verilator.warnings]).toEqual([undefined, undefined]);
+    expect(verilator.scenarios).toHaveLength(2);
+    expect(ghdl.services).toEqual([{ name: 'shared memory', scenarios: verilator.scenarios }]);
     expect(result.inputs).toEqual(['fixtures/microcode/fetch-and-add.mc']);
     expect(summaryOf(result.design)[1]).toContain('16 KiB in 4 nodes of 8 KiB, 12 commands');
   });
