@@ -7,12 +7,12 @@ import type { CompileResult, Settings } from './compile.js';
 import { elaborate } from './design/elaborate.js';
 import { designToJson } from './design/storage.js';
 import type { Design } from './design/types.js';
-import { NocsmithError, type Problem } from './diagnostics/problem.js';
-import { didYouMean } from './diagnostics/wording.js';
+import type { Problem } from './diagnostics/problem.js';
 import { withComponents } from './memory/plugin-components.js';
 import { powerLawWear } from './models/wear.js';
 import { onBehalfOf } from './pipeline/blame.js';
 import { measurerOf } from './pipeline/measure.js';
+import { namedBy } from './pipeline/named.js';
 import type { PassContext } from './pipeline/plugin.js';
 import type { Registry } from './pipeline/registry.js';
 import { stepsBehind } from './pipeline/resume.js';
@@ -166,15 +166,7 @@ export class Build {
 export function planBuild(registry: Registry, methodName: string, options: unknown = {}): Step[] {
   const method = lookUp(registry.topologies, methodName);
   const pipelineName = method.pipeline?.(options) ?? 'floorplan-first';
-  const pipeline = registry.pipelines.get(pipelineName);
-  if (!pipeline) {
-    const message = `topology method ${method.name} asks for the pipeline ${pipelineName}, which does not exist`;
-    throw new NocsmithError('input', {
-      code: 'pass/unknown',
-      message,
-      remedy: didYouMean(pipelineName, registry.pipelines.keys()),
-    });
-  }
+  const pipeline = namedBy(`topology method ${method.name}`, 'pipeline', pipelineName, registry.pipelines);
   const named = new Set([...registry.pipelines.values()].flatMap(({ passes }) => passes));
   return schedule(pipeline, [...registry.passes.values(), registry.topologyPass(method)], named);
 }

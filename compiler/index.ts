@@ -7,7 +7,6 @@ export * as barriers from './barriers/index.js';
 export { type Arbitration, isRanked } from './design/arbitration.js';
 export { asBuilt } from './design/as-built.js';
 export { clockFigure, clocksOf, missedLimits } from './design/budget.js';
-export { turnsFrom } from './design/channels.js';
 export { type CheckedLink, type Controls, controlsOf } from './design/controls.js';
 export { describeCycle } from './design/deadlock.js';
 export { connectCores } from './design/elaborate.js';

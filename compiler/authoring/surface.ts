@@ -30,7 +30,7 @@ function docsOf(node: Node) {
 }
 
 /** Whether it was declared by a library or by the language. */
-export function isForeign(node: Node, entry: SourceFile): boolean {
+function isForeign(node: Node, entry: SourceFile): boolean {
   return !node.getSourceFile().getFilePath().startsWith(`${entry.getDirectoryPath()}/`);
 }
 

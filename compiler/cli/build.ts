@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { type CompileOptions, type CompileResult, compile, resume } from '../compile.js';
-import { isSavedDesign, readDesign } from '../design/storage.js';
+import { readIfDesign } from '../design/storage.js';
 import { counted } from '../diagnostics/wording.js';
 import { writeDepfile } from '../output/depfile.js';
 import { writeOutput } from '../output/write.js';
@@ -26,7 +26,7 @@ interface BuildFlags
 
 async function compileFile(file: string, flags: BuildFlags): Promise<CompileResult> {
   const { hdl, effort, seed, jobs, stopAfter, cache, specFolder } = flags;
-  const source = isSavedDesign(file) ? readDesign(file) : readBytes(file);
+  const source = readIfDesign(file) ?? readBytes(file);
   const plugins = await pluginsOf(flags);
   const options = {
     set: overridesOf(flags),

@@ -1,6 +1,7 @@
 import { planBuild } from '../build.js';
 import { type CompileResult, compile, createRegistry } from '../compile.js';
-import { isSavedDesign, readDesign } from '../design/storage.js';
+import { readIfDesign } from '../design/storage.js';
+import type { Design } from '../design/types.js';
 import { verifyDesign } from '../design/verify/index.js';
 import { failIfAny } from '../diagnostics/problem.js';
 import { counted } from '../diagnostics/wording.js';
@@ -13,25 +14,17 @@ import { heeded, type WarningFlags } from './warnings.js';
 
 type Checked = Pick<CompileResult, 'design' | 'warnings'>;
 
-/** These judge the outcome of a search, which a check does not make. */
-const OF_SEARCHES = ['memory/overfitted', 'memory/set-up'];
-
 export async function check(file: string, flags: SpecFlags & JsonFlag & WarningFlags): Promise<void> {
-  const { design, warnings: all } = isSavedDesign(file)
-    ? checkSavedDesign(file)
-    : await checkSpec(file, flags);
-  const warnings = heeded(
-    all.filter(({ code }) => !OF_SEARCHES.includes(code)),
-    flags,
-  );
+  const saved = readIfDesign(file);
+  const { design, warnings: all } = saved ? checkSavedDesign(saved) : await checkSpec(file, flags);
+  const warnings = heeded(all, flags);
   printProblems(warnings, 'warning');
   const { cores, flows } = design;
   const line = `${file}: ok, ${counted(cores.length, 'core')}, ${counted(flows.length, 'flow')}`;
   printResult(flags, { ok: true, cores: cores.length, flows: flows.length, warnings }, [line]);
 }
 
-function checkSavedDesign(file: string): Checked {
-  const design = readDesign(file);
+function checkSavedDesign(design: Design): Checked {
   failIfAny('unmet', verifyDesign(design));
   return { design, warnings: [] };
 }

@@ -20,8 +20,7 @@ export async function pin(
   failIfAny('input', new YamlFile(source).problems);
   const design = readDesign(join(folder, 'design.json'));
   failIfAny('unmet', verifyDesign(design));
-  if (flags.output !== undefined && !flags.force)
-    refuseExisting(flags.output, 'choose another path with -o, or pass --force to replace it');
+  if (flags.output !== undefined && !flags.force) refuseExisting(flags.output);
   const output = flags.output ?? file;
   // A spec that is a link is changed where it really lies.
   const place = existsSync(output) ? realpathSync(output) : output;

@@ -1,6 +1,6 @@
 import { existsSync, statSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
-import { NocsmithError } from '../diagnostics/problem.js';
+import { foreignFile } from '../output/foreign-file.js';
 import { hashOf } from '../output/manifest.js';
 import { applyChanges } from '../output/transaction.js';
 import { SourceText } from '../text/source.js';
@@ -12,21 +12,11 @@ export async function writeSpec(file: string, text: string, force = false): Prom
 }
 
 export function refuseOwnWork(file: string): void {
-  if (!holdsOwnWork(file)) return;
-  throw new NocsmithError('input', {
-    code: 'output/foreign-file',
-    message: `${file} exists, and was written or edited by hand`,
-    remedy: 'choose another path with -o, or pass --force to replace it',
-  });
+  if (holdsOwnWork(file)) throw foreignFile(`${file} was written or edited by hand`);
 }
 
-export function refuseExisting(file: string, remedy: string): void {
-  if (!existsSync(file)) return;
-  throw new NocsmithError('input', {
-    code: 'output/foreign-file',
-    message: `${file} exists already`,
-    remedy,
-  });
+export function refuseExisting(file: string, remedy?: string): void {
+  if (existsSync(file)) throw foreignFile(`${file} exists already`, remedy);
 }
 
 /** A first line with a checksum tells our own untouched output from someone's work. */

@@ -13,7 +13,7 @@ export function twoSidedCores({ transfers = [] }: Design): Set<string> {
 }
 
 /** Those that may forward. Cores on a cycle of transfers could deadlock any interconnect if they did. */
-export function forwardingCores(design: Design): Set<string> {
+function forwardingCores(design: Design): Set<string> {
   const onward = groupBy(design.transfers ?? [], ({ manager }) => manager.core);
   const isOnCycle = (core: string): boolean => {
     const targetsOf = (from: string): string[] =>

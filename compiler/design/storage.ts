@@ -221,7 +221,10 @@ export function designToJson(value: Design): string {
 
 /** Opens a saved design.json and checks its form; `verifyDesign` checks its sense. */
 export function readDesign(file: string): Design {
-  const data = readJson(file);
+  return checkedForm(file, readJson(file));
+}
+
+function checkedForm(file: string, data: unknown): Design {
   if (isRecord(data) && typeof data.format === 'number' && data.format > DESIGN_FORMAT) {
     const message = `${file} has format ${data.format}, and this nocsmith reads up to format ${DESIGN_FORMAT}`;
     throw new NocsmithError('input', {
@@ -238,15 +241,16 @@ export function readDesign(file: string): Design {
   );
 }
 
-/** A spec may be JSON too. A file that is called design.json counts even if it is damaged. */
-export function isSavedDesign(file: string): boolean {
-  if (!/\.json$/i.test(file)) return false;
+/** The design in a file that may be a spec instead, even in JSON. One that is called design.json counts even if it is damaged. */
+export function readIfDesign(file: string): Design | undefined {
+  if (!/\.json$/i.test(file)) return undefined;
+  let data: unknown;
   try {
-    const data = readJson(file);
-    return isRecord(data) && 'format' in data;
-  } catch {
-    return /design.*\.json$/i.test(basename(file));
+    data = readJson(file);
+  } catch (error) {
+    if (/design.*\.json$/i.test(basename(file))) throw error;
   }
+  return isRecord(data) && 'format' in data ? checkedForm(file, data) : undefined;
 }
 
 function readJson(file: string): unknown {

@@ -66,6 +66,11 @@ export function trafficByPort(design: Pick<Design, 'cores' | 'flows'>): PortTraf
   return endpointsOf(design).filter((endpoint): endpoint is PortTraffic => !isBusPort(endpoint.port));
 }
 
+/** The flows that share an endpoint's way into the network, and those that share its way out. */
+export function flowsEachWay({ sent, received }: Endpoint): [sent: Flow[], received: Flow[]] {
+  return [sent, received.map(({ flow }) => flow)];
+}
+
 /** The width by which an endpoint's flows state their bandwidth. */
 export function laneBitsAt({ dataBits }: Design, { port, sent, received }: Endpoint): number {
   return (sent[0] ?? received[0]?.flow)?.flitBits === undefined ? port.dataBits : dataBits;

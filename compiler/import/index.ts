@@ -14,7 +14,7 @@ import type { Imported, ImportedFlow, Importer } from './traffic.js';
 import { vtr } from './vtr.js';
 
 const IMPORTERS: Importer[] = [mnemosyne, bookshelf, vtr, tgff, edgeList, noxim, csv];
-export const DEFAULT_UNIT = 'MB/s';
+const DEFAULT_UNIT = 'MB/s';
 
 export interface ImportResult {
   specText: string;

@@ -15,7 +15,6 @@ export {
 export { faultsOf } from './rules.js';
 export { type Level, type Meter, MODE } from './simulate/level.js';
 export { Machine, trafficAfter } from './simulate/machine.js';
-export { MainLevel } from './simulate/main-memory.js';
 export { replay, simulate } from './simulate/replay.js';
 export { TransformLevel } from './simulate/routing.js';
 export { nanometresOf, type Sram, sramOf } from './sram.js';

@@ -1,7 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { NocsmithError, type Problem } from '../diagnostics/problem.js';
+import type { Problem } from '../diagnostics/problem.js';
 import { listOf } from '../diagnostics/wording.js';
+import { foreignFile } from './foreign-file.js';
 import { hashOf, isInsideFolder, MANIFEST, type Manifest, manifestText, readManifest } from './manifest.js';
 import { applyChanges, type Change } from './transaction.js';
 
@@ -26,13 +27,8 @@ export async function writeOutput(
 
   const outdated = [...after.keys()].filter((path) => onDisk.get(path) !== after.get(path));
   const foreign = outdated.filter((path) => isEdited(path) && !before.has(path));
-  if (foreign.length > 0 && !force) {
-    throw new NocsmithError('input', {
-      code: 'output/foreign-file',
-      message: `${folder} holds ${listOf(foreign)}, which nocsmith did not write and this build would replace`,
-      remedy: 'move them away, choose another folder with -o, or pass --force',
-    });
-  }
+  if (foreign.length > 0 && !force)
+    throw foreignFile(`${folder} holds work that nocsmith did not write (${listOf(foreign)})`);
   const stale = [...before.keys()].filter((path) => !after.has(path) && onDisk.get(path) !== undefined);
   const changes: Change[] = [
     ...outdated.map((path) => ({ path, text: files.get(path) })),

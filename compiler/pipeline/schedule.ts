@@ -1,6 +1,7 @@
 import { NocsmithError } from '../diagnostics/problem.js';
 import { didYouMean } from '../diagnostics/wording.js';
 import { byName, lookUp } from '../support/collections.js';
+import { namedBy } from './named.js';
 import { type Pass, type Pipeline, STAGES, type Stage } from './plugin.js';
 
 export interface Step {
@@ -17,15 +18,7 @@ const MOST_ATTEMPTS_AT_NEEDS = 8;
  */
 export function schedule(pipeline: Pipeline, passes: Pass[], named: ReadonlySet<string>): Step[] {
   const known = byName(passes);
-  const find = (name: string, user: string): Pass => {
-    const pass = known.get(name);
-    if (pass) return pass;
-    throw failure(
-      'pass/unknown',
-      `${user} names the pass ${name}, which does not exist`,
-      didYouMean(name, known.keys()),
-    );
-  };
+  const find = (name: string, user: string): Pass => namedBy(user, 'pass', name, known);
   const order = pipeline.passes.map((name) => find(name, `pipeline ${pipeline.name}`));
   const joining = passes.filter(({ name }) => !named.has(name) && !pipeline.passes.includes(name));
   for (const pass of joining) {

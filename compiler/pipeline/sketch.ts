@@ -1,20 +1,9 @@
-import { NocsmithError } from '../diagnostics/problem.js';
-import { didYouMean } from '../diagnostics/wording.js';
 import { Random } from '../search/random.js';
 import { onBehalfOf } from './blame.js';
 import { measurerOf } from './measure.js';
+import { namedBy } from './named.js';
 import type { PassContext, TopologyChoice } from './plugin.js';
 import type { Run } from './run.js';
-
-function known<T>(entries: ReadonlyMap<string, T>, kind: string, name: string): T {
-  const entry = entries.get(name);
-  if (entry) return entry;
-  throw new NocsmithError('input', {
-    code: 'pass/unknown',
-    message: `there is no ${kind} named "${name}"`,
-    remedy: didYouMean(name, entries.keys()),
-  });
-}
 
 /** Takes `outer.design` through the named passes, and leaves no trace outside that design. */
 export async function sketch(
@@ -24,10 +13,12 @@ export async function sketch(
   names: readonly string[],
 ): Promise<void> {
   const { design } = outer;
-  const method = known(registry.topologies, 'topology method', methodName);
+  const method = namedBy('a sketch', 'topology method', methodName, registry.topologies);
   for (const name of names) {
     const isTopology = name === 'topology';
-    const pass = isTopology ? registry.topologyPass(method) : known(registry.passes, 'pass', name);
+    const pass = isTopology
+      ? registry.topologyPass(method)
+      : namedBy('a sketch', 'pass', name, registry.passes);
     const options = isTopology ? method.options?.({}).parse(written) : optionsOf(pass);
     const context: PassContext = {
       ...outer,

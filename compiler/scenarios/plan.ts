@@ -1,4 +1,5 @@
 import { latencyOf, pathsOf } from '../design/channels.js';
+import { flowsEachWay, trafficByPort } from '../design/traffic.js';
 import type { Design, Flow, Link } from '../design/types.js';
 import { Random } from '../search/random.js';
 import { allowedLags } from '../simulate/promise.js';
@@ -83,11 +84,7 @@ export class ScenarioPlanner {
     this.paths = pathsOf(design);
     const claiming = maxOf(design.flows, ({ claims = [] }) => sumOf(claims, ({ stages }) => stages));
     this.longestLatency = maxOf([...this.paths.values()].flat(), latencyOf) + claiming;
-    const { senders, receivers } = this.bench;
-    for (const flows of [
-      ...senders.map(({ sent }) => sent),
-      ...receivers.map(({ received }) => received.map(({ flow }) => flow)),
-    ]) {
+    for (const flows of trafficByPort(design).flatMap(flowsEachWay)) {
       for (const flow of flows) this.sharing.set(flow, Math.max(flows.length, this.sharing.get(flow) ?? 0));
     }
   }

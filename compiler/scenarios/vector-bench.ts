@@ -30,7 +30,7 @@ export function vectorPart(
   };
 }
 
-export function renderVectors(pins: Pin[], scenarios: Vectors[]): string {
+function renderVectors(pins: Pin[], scenarios: Vectors[]): string {
   const head = renderTemplate('testbench/local/scenarios.txt', { pins });
   const texts = scenarios.map(({ name, commands }) => `scenario ${name}\n${commands.join('\n')}\n`);
   return `${head}${texts.join('')}end\n`;

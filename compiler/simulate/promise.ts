@@ -1,5 +1,5 @@
 import { latencyOf, pathsOf } from '../design/channels.js';
-import { endpointsOf } from '../design/traffic.js';
+import { endpointsOf, flowsEachWay } from '../design/traffic.js';
 import type { Design, Flow } from '../design/types.js';
 import { lookUp, maxOf, sumOf } from '../support/collections.js';
 import { NONE } from './fabric.js';
@@ -20,7 +20,7 @@ const RUN_PER_CROWD = 40;
 const MOST_RUN_WORK = 2e7;
 
 function crowdsOf(design: Design): Flow[][] {
-  return endpointsOf(design).flatMap(({ sent, received }) => [sent, received.map(({ flow }) => flow)]);
+  return endpointsOf(design).flatMap(flowsEachWay);
 }
 
 /** How long a run should be to show a flow that falls behind, and how long it is. */

@@ -26,7 +26,7 @@ function meanOf<Item>(items: Item[], value: (item: Item) => number): number {
   return sumOf(items, value) / items.length;
 }
 
-export function summariseLatencies(latencies: number[]): LatencySummary {
+function summariseLatencies(latencies: number[]): LatencySummary {
   const sorted = Float64Array.from(latencies).sort();
   const quantile = (share: number): number => sorted[Math.ceil(share * sorted.length) - 1];
   const meanLatency = meanOf(latencies, Number);

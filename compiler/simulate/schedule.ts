@@ -1,4 +1,4 @@
-import { combinedLoad, type Endpoint, endpointsOf, laneBitsAt } from '../design/traffic.js';
+import { combinedLoad, type Endpoint, endpointsOf, flowsEachWay, laneBitsAt } from '../design/traffic.js';
 import type { Design, Flow } from '../design/types.js';
 import { NocsmithError } from '../diagnostics/problem.js';
 import type { Random } from '../search/random.js';
@@ -74,8 +74,7 @@ export interface SteadyOptions {
 export function headroomOf(design: Design, margin: number): Map<Flow, number> {
   const headroom = new Map<Flow, number>();
   for (const endpoint of endpointsOf(design)) {
-    const { sent, received } = endpoint;
-    for (const flows of [sent, received.map(({ flow }) => flow)]) {
+    for (const flows of flowsEachWay(endpoint)) {
       const spare = (FULLEST_PORT * laneBitsAt(design, endpoint) * design.clockHz) / combinedLoad(flows) - 1;
       for (const flow of flows)
         headroom.set(flow, Math.max(0, Math.min(spare, headroom.get(flow) ?? margin)));

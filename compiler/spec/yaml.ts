@@ -23,8 +23,8 @@ import { didYouMean } from '../diagnostics/wording.js';
 import { isRecord } from '../support/collections.js';
 import type { SourceText } from '../text/source.js';
 
-export const MAX_NESTING = 32;
-export const MAX_EXPANDED_VALUES = 1_000_000;
+const MAX_NESTING = 32;
+const MAX_EXPANDED_VALUES = 1_000_000;
 
 const SYNTAX_REMEDIES: Record<string, string> = {
   TAB_AS_INDENT: 'indent with spaces',

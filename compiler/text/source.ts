@@ -2,7 +2,7 @@ import { closeSync, openSync, readSync } from 'node:fs';
 import { isAbsolute, join } from 'node:path';
 import { messageOf, NocsmithError, type Problem, type SourceLocation } from '../diagnostics/problem.js';
 
-export const MAX_SOURCE_BYTES = 4 * 1024 * 1024;
+const MAX_SOURCE_BYTES = 4 * 1024 * 1024;
 
 /** A decoded text file, with LF line ends, that can place an offset or a line for a diagnostic. */
 export class SourceText {

@@ -82,7 +82,7 @@ export type Dimension = keyof typeof DIMENSIONS;
 
 export type Parsed = { value: number } | { message: string; remedy: string };
 
-export const ZERO_CELSIUS = 273.15;
+const ZERO_CELSIUS = 273.15;
 
 const NUMBER = /^[+-]?(?:\d[\d_]*(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?/i;
 

@@ -1,4 +1,5 @@
 import { LANE_STREAK, range, rtl, URGENT_STREAK } from '../../compiler/index.js';
+import { vectorBy } from './logic/vectors.js';
 
 const { add, and, any, bit, concat, constant, equal, gate, not, or, slice, subtract } = rtl;
 
@@ -92,7 +93,7 @@ function inPlainRotation(module: rtl.Module, request: rtl.Signal, decides: rtl.E
       : firstOf(module, '', request, above);
   module.update(
     mask,
-    eachBit(count - 1, (index) => anyBelow(winner, index + 1)),
+    vectorBy(count - 1, (index) => anyBelow(winner, index + 1)),
     { enable: decides, reset: 0 },
   );
   return { winner, owner };
@@ -117,10 +118,6 @@ function anyBelow(signal: rtl.Signal, index: number): rtl.Expr {
   return index === 0 ? rtl.LOW : any(slice(signal, 0, index));
 }
 
-function eachBit(count: number, value: (index: number) => rtl.Expr): rtl.Expr {
-  return concat(...range(count).map(value).reverse());
-}
-
 /** The lowest request that `favoured` marks, or else the lowest of all. */
 function firstOf(module: rtl.Module, prefix: string, request: rtl.Signal, favoured: rtl.Expr): rtl.Signal {
   const preferred = module.define(`${prefix}preferred`, and(request, favoured));
@@ -131,7 +128,7 @@ function firstOf(module: rtl.Module, prefix: string, request: rtl.Signal, favour
   );
   return module.define(
     `${prefix}winner`,
-    eachBit(request.width, (index) => and(bit(candidates, index), not(anyBelow(candidates, index)))),
+    vectorBy(request.width, (index) => and(bit(candidates, index), not(anyBelow(candidates, index)))),
   );
 }
 
@@ -140,10 +137,10 @@ function firstByPairs(module: rtl.Module, request: rtl.Signal, above: rtl.Signal
   const goesBefore = (rival: number, own: number): rtl.Expr =>
     rival < own ? or(bit(above, rival), not(bit(above, own))) : and(bit(above, rival), not(bit(above, own)));
   const wins = (own: number): rtl.Expr => {
-    const ahead = eachBit(request.width, (rival) => (rival === own ? rtl.LOW : goesBefore(rival, own)));
+    const ahead = vectorBy(request.width, (rival) => (rival === own ? rtl.LOW : goesBefore(rival, own)));
     return and(bit(request, own), not(any(and(request, module.define(`ahead_of_${own}`, ahead)))));
   };
-  return module.define('winner', eachBit(request.width, wins));
+  return module.define('winner', vectorBy(request.width, wins));
 }
 
 /** Each class has a rotation of its own, so that neither disturbs the other's turns. */
@@ -193,7 +190,7 @@ function inRotation(
   );
   const above = module.define(
     `${prefix}above_last`,
-    eachBit(request.width, (index) => anyBelow(last, index)),
+    vectorBy(request.width, (index) => anyBelow(last, index)),
   );
   const winner = firstOf(module, prefix, request, credit ? or(above, gate(last, any(credit))) : above);
   if (!credit) return winner;

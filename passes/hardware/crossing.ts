@@ -1,5 +1,6 @@
-import { type CheckedLink, range, rtl, wording } from '../../compiler/index.js';
+import { type CheckedLink, rtl, wording } from '../../compiler/index.js';
 import { fieldsOf, LinkWires } from './link-wires.js';
+import { vectorBy, vectorOf } from './logic/vectors.js';
 import type { Network } from './switch.js';
 
 const { and, bit, concat, gate, not, or, parity, slice } = rtl;
@@ -56,11 +57,11 @@ export class Crossing {
 
   addSender(outside: LinkWires): void {
     this.addEnd('sender', outside, this.errors[0], (module, wires, select) => {
-      const valids = concat(...wires.channels.map((channel) => wires.handshakeOf(channel).valid).reverse());
+      const valids = vectorOf(wires.channels.map((channel) => wires.handshakeOf(channel).valid));
       const beats = wires.lanes.map(({ suffix, channels, beat }) => {
         module.section('An idle lane is held at zero, so that its vias rest.');
         const isBusy = or(...channels.map((channel) => wires.handshakeOf(channel).valid));
-        const word = module.define(`beat${suffix}`, gate(concat(...fieldsOf(beat).reverse()), isBusy));
+        const word = module.define(`beat${suffix}`, gate(vectorOf(fieldsOf(beat)), isBusy));
         return concat(parity(word), word);
       });
       this.drive(
@@ -78,7 +79,7 @@ export class Crossing {
 
   addReceiver(outside: LinkWires): void {
     this.addEnd('receiver', outside, this.errors[1], (module, wires, select) => {
-      const readies = concat(...wires.channels.map((channel) => wires.handshakeOf(channel).ready).reverse());
+      const readies = vectorOf(wires.channels.map((channel) => wires.handshakeOf(channel).ready));
       this.drive(module, this.backward, withOddParity(module, 'readies', readies), select);
       const arrived = this.take(module, this.forward, select);
       const faults: rtl.Expr[] = [];
@@ -140,7 +141,7 @@ export class Crossing {
     const outgoing = module.define('outgoing', value);
     module.assign(module.output(`${way.name}_o`, way.width), outgoing);
     if (!select || way.doubled.length === 0) return;
-    const copied = concat(...way.doubled.map((place) => bit(outgoing, place)).reverse());
+    const copied = vectorOf(way.doubled.map((place) => bit(outgoing, place)));
     const resting = this.checked.spare?.isPartial
       ? and(copied, selectsOf(way, select))
       : gate(copied, select);
@@ -153,12 +154,12 @@ export class Crossing {
     const spares = module.input(`spare_${way.name}_i`, way.doubled.length);
     if (!this.checked.spare?.isPartial)
       return module.select(module.wire('arrived', way.width), [{ when: select, value: spares }], vias);
-    const own = concat(...way.doubled.map((place) => bit(vias, place)).reverse());
+    const own = vectorOf(way.doubled.map((place) => bit(vias, place)));
     const chosen = selectsOf(way, select);
     const repaired = module.define('repaired', or(and(spares, chosen), and(own, not(chosen))));
     const bitAt = (place: number): rtl.Expr =>
       way.doubled.includes(place) ? bit(repaired, way.doubled.indexOf(place)) : bit(vias, place);
-    return module.define('arrived', concat(...range(way.width).map(bitAt).reverse()));
+    return module.define('arrived', vectorBy(way.width, bitAt));
   }
 }
 

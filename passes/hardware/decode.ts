@@ -1,4 +1,5 @@
 import { range, rtl } from '../../compiler/index.js';
+import { vectorOf } from './logic/vectors.js';
 
 type Entries = [key: number, value: bigint][];
 
@@ -25,9 +26,7 @@ export function decode(
   const isWhole = tabled.length === width;
   const table =
     tabled.length > 0 ? narrowTable(module, isWhole ? name : `${name}_part`, key, rest, tabled.length) : key;
-  const joined = rtl.concat(
-    ...plain.map((own, index) => own ?? rtl.bit(table, tabled.indexOf(index))).reverse(),
-  );
+  const joined = vectorOf(plain.map((own, index) => own ?? rtl.bit(table, tabled.indexOf(index))));
   return joined.kind === 'concat' ? module.define(name, joined) : joined;
 }
 
@@ -66,7 +65,7 @@ function narrowTable(
     const fewer = needed.filter((other) => other !== place);
     if (suffice(fewer)) needed = fewer;
   }
-  const narrow = rtl.concat(...needed.map((place) => rtl.bit(key, place)).reverse());
+  const narrow = vectorOf(needed.map((place) => rtl.bit(key, place)));
   return module.table(
     name,
     width,

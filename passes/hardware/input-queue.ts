@@ -10,6 +10,7 @@ import type { RouterClaims } from './claims.js';
 import { decode } from './decode.js';
 import { fifo, MOST_SHALLOW_DEPTH } from './fifo.js';
 import type { Beat, Handshake } from './link-wires.js';
+import { vectorOf } from './logic/vectors.js';
 import type { Source } from './output-lane.js';
 import type { Network } from './switch.js';
 
@@ -162,7 +163,7 @@ export class InputQueue implements Source {
       module.assign(this.pop, or(...taken));
       return;
     }
-    const served = module.define(`${name}_served`, or(sent, concat(...taken.reverse())));
+    const served = module.define(`${name}_served`, or(sent, vectorOf(taken)));
     module.assign(this.pop, and(this.valid, not(any(and(this.wants, not(served))))));
     module.update(sent, gate(served, not(this.pop)), { reset: 0 });
   }

@@ -1,7 +1,8 @@
-import { type Channel, type ChannelMap, entryOf, range, rtl } from '../../compiler/index.js';
+import { type Channel, type ChannelMap, entryOf, rtl } from '../../compiler/index.js';
 import { beatArbiter, packetArbiter, rankedArbiter } from './arbiter.js';
 import type { InputQueue } from './input-queue.js';
 import type { Beat, LinkWires } from './link-wires.js';
+import { numberAmong, vectorOf } from './logic/vectors.js';
 import type { Network } from './switch.js';
 
 const { and, any, bit, concat, not, or } = rtl;
@@ -122,7 +123,7 @@ export class OutputBuilder {
       });
     } else {
       const hasUrgent = new Set(channel.flows.map(({ priority }) => priority === 'high')).size > 1;
-      const marks = hasUrgent && { urgent_i: concat(...rivals.map((queue) => queue.isUrgent()).reverse()) };
+      const marks = hasUrgent && { urgent_i: vectorOf(rivals.map((queue) => queue.isUrgent())) };
       const arbiter = packetArbiter(circuit, this.map.weightsFor(channel), hasUrgent);
       module.instantiate(`${name}_arbiter`, arbiter, { ...connections, ...marks });
     }
@@ -138,7 +139,7 @@ export class OutputBuilder {
         ),
       );
     const kept = ranks.map((own, index) => and(bit(request, index), not(isBeaten(own))));
-    return this.module.define(name, concat(...kept.reverse()));
+    return this.module.define(name, vectorOf(kept));
   }
 
   private outranks(own: rtl.Signal, other: rtl.Signal): rtl.Signal {
@@ -194,8 +195,8 @@ export class OutputBuilder {
   /** At most one of `selects` is 1. While none is, nothing looks at the beat, so one source needs no select. */
   private choose(name: string, target: Beat<rtl.Signal>, selects: rtl.Expr[], sources: Beat[]): void {
     const { module } = this;
-    const index =
-      selects.length >= LEAST_WAYS_FOR_TREE ? module.define(`${name}_source`, indexOf(selects)) : undefined;
+    const number = selects.length >= LEAST_WAYS_FOR_TREE ? numberAmong(selects) : undefined;
+    const index = number && module.define(`${name}_source`, number);
     for (const part of ['data', 'last', 'label', 'side'] as const) {
       const signal = target[part];
       if (!signal) continue;
@@ -206,10 +207,4 @@ export class OutputBuilder {
       else module.select(signal, choices, values[values.length - 1]);
     }
   }
-}
-
-/** The number of the one select that is 1. */
-function indexOf(selects: rtl.Expr[]): rtl.Expr {
-  const bitOfIndex = (place: number): rtl.Expr => rtl.or(...selects.filter((_, way) => (way >> place) & 1));
-  return concat(...range(rtl.bitsFor(selects.length)).map(bitOfIndex).reverse());
 }

@@ -1,3 +1,4 @@
+import type { Spec } from '../../compiler/index.js';
 import { leastBy, memory, type Problem, sumOf, wording } from '../../compiler/index.js';
 
 export interface Option {
@@ -88,4 +89,8 @@ export function overruns(
       path,
     },
   ];
+}
+
+export function budgetOf(written?: Spec['memory']['budget']): memory.Budget | undefined {
+  return written && { brams: written.brams, areaUm2: written.area };
 }

@@ -8,7 +8,7 @@ import {
   type PassContext,
   z,
 } from '../../compiler/index.js';
-import { budgetLess, overruns } from './allocate.js';
+import { budgetLess, budgetOf, overruns } from './allocate.js';
 import { Streaming } from './application/index.js';
 import { type Meters, missTrafficOf, networkCyclesOf } from './joint.js';
 import { arraysPass } from './local/arrays/index.js';
@@ -25,15 +25,7 @@ import {
 } from './results.js';
 import { ALL_KINDS } from './search/moves.js';
 import { keepSharedUncached } from './sharing.js';
-import {
-  budgetOf,
-  loadCheckTraces,
-  loadTraces,
-  type MemoryTask,
-  pathOf,
-  sharedBudgetOf,
-  tasksOf,
-} from './task.js';
+import { loadCheckTraces, loadTraces, type MemoryTask, pathOf, sharedBudgetOf, tasksOf } from './task.js';
 import { WholeTrace } from './whole-trace.js';
 
 const options = z.strictObject({
@@ -92,6 +84,8 @@ async function buildMemories(context: PassContext, settings: z.output<typeof opt
   joinNetwork(context, results);
   design.memories = Array.from(results, ([task, result]) => memoryOf(task, result));
   for (const [task, result] of results) {
+    // Without a search, as in `nocsmith check`, only a pinned design is worth judging.
+    if (settings.steps === 0 && !task.written.design) continue;
     warnOfOverfitting(context, task, result);
     warnOfSetUp(context, task, result);
   }

@@ -1,5 +1,5 @@
 import { type Effort, memory, type PassContext, range, sumOf } from '../../compiler/index.js';
-import { allocate, bothBudgets, budgetLess, scaledBudget } from './allocate.js';
+import { allocate, bothBudgets, budgetLess, budgetOf, scaledBudget } from './allocate.js';
 import { CoreSearch } from './core-search.js';
 import { finishSearch } from './finish.js';
 import type { Result } from './results.js';
@@ -7,7 +7,7 @@ import { WALK_TASK, type Walk } from './search/bachelor.js';
 import { keyOf } from './search/evaluate.js';
 import { plainCaches } from './search/plain-cache.js';
 import { lengthOf } from './search/recording.js';
-import { budgetOf, type MemoryTask } from './task.js';
+import type { MemoryTask } from './task.js';
 
 type Chain = memory.Component[];
 

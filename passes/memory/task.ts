@@ -14,7 +14,7 @@ import {
   type Spec,
   wording,
 } from '../../compiler/index.js';
-import { budgetLess } from './allocate.js';
+import { budgetLess, budgetOf } from './allocate.js';
 import { extentOf } from './footprint.js';
 import { resourcesOfLocal } from './local/join.js';
 import type { Tally } from './search/evaluate.js';
@@ -49,10 +49,6 @@ export function pathOf(
   ...keys: (string | number)[]
 ): (string | number)[] {
   return ['cores', core, 'memory', ...keys];
-}
-
-export function budgetOf(written?: Spec['memory']['budget']): memory.Budget | undefined {
-  return written && { brams: written.brams, areaUm2: written.area };
 }
 
 /** What the local memories leave for all subsystems together. Those with budgets of their own count against it only if the spec gives it. */

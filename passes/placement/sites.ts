@@ -27,7 +27,7 @@ export function pullCost(point: Point, pulls: Pull[]): number {
 }
 
 /** The point with the least weighted Manhattan distance to the pulls; the middle one where several are as good. */
-export function weightedMedian(pulls: Pull[]): Point {
+function weightedMedian(pulls: Pull[]): Point {
   const half = sumOf(pulls, ({ weight }) => weight) / 2;
   const along = (axis: 'x' | 'y', direction: number): number => {
     let passed = 0;

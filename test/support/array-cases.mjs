@@ -9,7 +9,7 @@ export function randomPairs(random, names, chance) {
 }
 
 /** An array of the sizes and ports that accelerators have. */
-export function typicalArray(random) {
+function typicalArray(random) {
   return {
     depth: random.pick([256, 384, 512, 900, 1024, 2048, 3000, 4096]),
     width: random.pick([8, 16, 16, 24, 32, 32]),
@@ -30,7 +30,7 @@ export function randomGraphCore(random, count, density) {
 }
 
 /** A small array with any of the features, at awkward sizes. */
-export function awkwardArray(random) {
+function awkwardArray(random) {
   const users = (mostPorts) => {
     const processes = random.shuffled(['p', 'q', 'r']).slice(0, random.pick([1, 1, 2]));
     return Object.fromEntries(processes.map((process) => [process, 1 + random.below(mostPorts)]));

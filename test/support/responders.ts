@@ -84,7 +84,7 @@ export class Rigs {
   }
 }
 
-export function headerWord({ kind, tag = 0, line = 0 }) {
+function headerWord({ kind, tag = 0, line = 0 }) {
   return BigInt(kind * 2 ** HEADER.kind.low + tag * 2 ** HEADER.tag.low + line * 2 ** HEADER.line.low);
 }
 

@@ -6,7 +6,7 @@ import type { Design } from '../types.js';
 import { boundsOf, FlitFormat, wordBitsOf } from './flits.js';
 
 /** The least with which a clock crossing carries a word in each cycle of the slower clock. */
-export const FULL_CROSSING_DEPTH = 8;
+const FULL_CROSSING_DEPTH = 8;
 const CROSSING_HEADROOM = 3;
 
 /** A transfer, with its ports. */

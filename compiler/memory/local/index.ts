@@ -1,5 +1,5 @@
 export * from './arrays/index.js';
-export { formatBytes, predictedStalls } from './banks/figures.js';
+export { formatBytes } from './banks/figures.js';
 export type * from './banks/types.js';
 export { describe } from './describe.js';
 export * as fft from './fft.js';

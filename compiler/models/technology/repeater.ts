@@ -3,7 +3,7 @@ import type { RepeaterFigures, RepeaterSamples } from './schema.js';
 
 // The inverter model of Carloni et al. Units: ns, pF, kohm, um, nW. A repeater's size is its NMOS width.
 
-export const PMOS_RATIO = 2;
+const PMOS_RATIO = 2;
 /** The largest input slew that the coefficients were fitted to; beyond it their delay would start to fall. */
 export const LONGEST_SLEW_NS = 0.71;
 

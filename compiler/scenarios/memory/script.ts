@@ -5,7 +5,7 @@ import { type Cells, Reference, STATE } from './reference.js';
 import type { Unit } from './units.js';
 
 /** What main memory answers with an error: SLVERR, but DECERR for `unmappedReads`. */
-export const FAILING = { nothing: 0, reads: 1, writes: 2, unmappedReads: 3 } as const;
+const FAILING = { nothing: 0, reads: 1, writes: 2, unmappedReads: 3 } as const;
 
 export interface TraceRecord {
   op: number;

@@ -11,7 +11,7 @@ export function piecesPerBeat({ subordinate }: Path, size: number): number {
   return 2 ** Math.max(0, size - sizeOf(subordinate));
 }
 
-export function timeAtSubordinate(
+function timeAtSubordinate(
   path: Path,
   { beats, size }: Pick<Shape, 'beats' | 'size'>,
   timing: Timing,

@@ -3,7 +3,7 @@
 export const NONE = -1;
 
 /** What a channel carries, as small numbers and as vectors of any width. */
-export const NUMBER_FIELDS = [
+const NUMBER_FIELDS = [
   'id',
   'len',
   'size',
@@ -16,7 +16,7 @@ export const NUMBER_FIELDS = [
   'last',
   'writes',
 ] as const;
-export const VECTOR_FIELDS = ['addr', 'data', 'strb', 'user'] as const;
+const VECTOR_FIELDS = ['addr', 'data', 'strb', 'user'] as const;
 export const CHANNEL_FIELDS = ['valid', 'ready', 'enable', ...NUMBER_FIELDS, ...VECTOR_FIELDS] as const;
 export type ChannelField = (typeof CHANNEL_FIELDS)[number];
 

@@ -1,6 +1,9 @@
 import { accesses, range, rtl } from '../../../compiler/index.js';
+import { chosenBy, picked } from '../logic/choices.js';
+import { held } from '../logic/registers.js';
+import { numberBits, numberOf, vectorOf } from '../logic/vectors.js';
 import { addCorePins, type CorePins, driveFlag } from './core-port.js';
-import { chosenBy, held, numberBits, numberOf, picked, vectorOf, wordCounter } from './responder/parts.js';
+import { wordCounter } from './responder/parts.js';
 
 const { add, and, any, bit, concat, constant, equal, extend, gate, less, not, or, slice, subtract, xor } =
   rtl;
@@ -154,7 +157,7 @@ export class BenchCore {
     module.assign(pins.request_is_write, access.isWrite);
     module.assign(pins.request_memory, access.memory);
     module.assign(pins.request_line, extend(access.line, pins.request_line.width));
-    module.assign(pins.request_tag, numberOf(this.current));
+    module.assign(pins.request_tag, numberOf(this.current) ?? rtl.LOW);
   }
 
   /** Returns a bit for each tag, which is 1 when its reply ends. */

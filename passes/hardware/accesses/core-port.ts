@@ -1,5 +1,5 @@
 import { type accesses, maxOf, rtl } from '../../../compiler/index.js';
-import { numberBits } from './responder/parts.js';
+import { numberBits } from '../logic/vectors.js';
 
 // The port between a core and its requester's interface. A pin `x` is `x_o` where it is driven and `x_i` where it is read.
 

@@ -3,8 +3,10 @@
 
 import { accesses, range, rtl } from '../../../compiler/index.js';
 import { sumIn } from '../arbitration/look-ahead.js';
+import { picked } from '../logic/choices.js';
+import { held } from '../logic/registers.js';
+import { numberBits } from '../logic/vectors.js';
 import { type CorePins, driveFlag } from './core-port.js';
-import { held, picked } from './responder/parts.js';
 
 const { add, and, any, concat, constant, equal, extend, gate, not, or, slice, subtract } = rtl;
 
@@ -69,7 +71,7 @@ export function addThresholds(
   const starts = module.define('starts_announcing', and(isDue, isBetweenPackets));
   driveFlag(module, isDue, and(endsPeriod, hasMean), starts);
 
-  const memory = module.register('told_q', Math.max(1, rtl.bitsFor(memories)));
+  const memory = module.register('told_q', numberBits(memories));
   const steps = and(isAnnouncing, isTaken);
   const isLast = equal(memory, memories - 1);
   module.update(memory, gate(add(memory, 1), not(isLast)), { enable: steps, reset: 0 });

@@ -1,6 +1,9 @@
 import { type memoryControllers, range, rtl } from '../../../compiler/index.js';
+import { chosenBy } from '../logic/choices.js';
+import { held } from '../logic/registers.js';
+import { vectorOf } from '../logic/vectors.js';
 import { addIntake } from './responder/intake.js';
-import { addRam, chosenBy, held, vectorOf, wordCounter } from './responder/parts.js';
+import { addRam, wordCounter } from './responder/parts.js';
 import { addReplyQueue } from './responder/reply-queue.js';
 
 const { and, any, bit, concat, equal, not } = rtl;

@@ -1,7 +1,8 @@
 import { type accesses, memoryControllers, rtl } from '../../../compiler/index.js';
+import { held } from '../logic/registers.js';
 import { addCorePins, type CorePins, driveFlag } from './core-port.js';
 import { addThresholds, isForIdleBank } from './marks.js';
-import { ageCounter, held, wordCounter } from './responder/parts.js';
+import { ageCounter, wordCounter } from './responder/parts.js';
 
 const { and, concat, constant, equal, extend, gate, not, or, slice } = rtl;
 const { HEADER, PACKET_KINDS } = memoryControllers;

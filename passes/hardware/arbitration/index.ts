@@ -13,6 +13,7 @@ import {
   rtl,
   type SwitchSite,
 } from '../../../compiler/index.js';
+import { vectorOf } from '../logic/vectors.js';
 import { ageKeeper, needsClock, SPARE_STAMP_BITS, stayTimer } from './ages.js';
 import { LookAhead, sumIn } from './look-ahead.js';
 import { RoundTripRanks } from './round-trip.js';
@@ -115,10 +116,7 @@ class Arbitrator implements NetworkAdditions {
             ),
           ),
         );
-        top.assign(
-          top.output(`return_waits_${port}`, waitBits * waits.length, { comment }),
-          concat(...waits.reverse()),
-        );
+        top.assign(top.output(`return_waits_${port}`, waitBits * waits.length, { comment }), vectorOf(waits));
       });
     }
   }

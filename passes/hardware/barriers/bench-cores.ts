@@ -1,7 +1,8 @@
 import { barriers, type Design, lookUp, range, rtl } from '../../../compiler/index.js';
+import { vectorOf } from '../logic/vectors.js';
 import type { BenchKit } from './bench-kit.js';
 
-const { add, and, any, bit, concat, equal, not, or, slice } = rtl;
+const { add, and, any, bit, equal, not, or, slice } = rtl;
 
 /** No core can be more than one arrival from another, so two bits of its count tell who is behind. */
 const PHASES = 4;
@@ -53,7 +54,7 @@ export function addCores(kit: BenchKit, design: Design): void {
   });
   const cores = groups.flatMap((group) => group.cores);
   top.section('What the cores have seen.');
-  top.assign(pins.releases, concat(...cores.map(({ release }) => release).reverse()));
+  top.assign(pins.releases, vectorOf(cores.map(({ release }) => release)));
   top.assign(pins.finished, and(...cores.map(({ isDone }) => isDone)));
   kit.remember(
     'left_early',

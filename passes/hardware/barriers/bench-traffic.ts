@@ -8,9 +8,10 @@ import {
   range,
   rtl,
 } from '../../../compiler/index.js';
+import { numberBits, vectorOf } from '../logic/vectors.js';
 import type { BenchKit } from './bench-kit.js';
 
-const { add, and, any, bitsFor, concat, constant, equal, gate, not, or, slice } = rtl;
+const { add, and, any, bitsFor, constant, equal, gate, not, or, slice } = rtl;
 
 const NUMBER_BITS = 12;
 const USUAL_PACKET_BEATS = 4;
@@ -33,7 +34,7 @@ interface Sink {
 /** A beat's number, repeated over the whole word. */
 function dataOf(number: rtl.Signal, bits: number): rtl.Expr {
   const lows = range(Math.ceil(bits / NUMBER_BITS)).map((copy) => copy * NUMBER_BITS);
-  return concat(...lows.map((low) => slice(number, 0, Math.min(NUMBER_BITS, bits - low))).reverse());
+  return vectorOf(lows.map((low) => slice(number, 0, Math.min(NUMBER_BITS, bits - low))));
 }
 
 /** Ports that send numbered beats without pause, and ports that check them. */
@@ -88,7 +89,7 @@ export class Traffic {
     top.section(`Port ${port.name} sends.`);
     const start = (index * START_STRIDE) % 2 ** NUMBER_BITS;
     const number = top.register(`${name}_number_q`, NUMBER_BITS);
-    const turn = top.register(`${name}_turn_q`, Math.max(1, bitsFor(flows.length)));
+    const turn = top.register(`${name}_turn_q`, numberBits(flows.length));
     const isBusy = top.register(`${name}_busy_q`);
     const moves = top.define(`${name}_moves`, and(isBusy, pin('tready')));
     const ends = top.define(`${name}_ends_packet`, this.endsPacket(number));

@@ -1,8 +1,10 @@
 import { type barriers, type Link, lookUp, rtl } from '../../../compiler/index.js';
 import { packetArbiter } from '../arbiter.js';
+import { chosenBy } from '../logic/choices.js';
+import { vectorOf } from '../logic/vectors.js';
 import { type Slot, slotFor } from './counting.js';
 
-const { and, any, bit, concat, constant, equal, extend, gate, or, slice } = rtl;
+const { and, any, bit, concat, constant, equal, extend, gate, slice } = rtl;
 
 /** One link of a barrier unit. */
 export interface EndPlan {
@@ -82,12 +84,9 @@ export class Outlet {
     const slots = format.packets.map((_, tag) => lookUp(this.slots, tag));
     const words = slots.map((slot, tag) => this.wordOf(slot, tag));
     module.section(`${name}: ${grant ? 'the slots take turns' : 'one slot'}.`);
-    const requests = module.define(
-      `${name}_requests`,
-      concat(...slots.map(({ isFull }) => isFull).reverse()),
-    );
+    const requests = module.define(`${name}_requests`, vectorOf(slots.map(({ isFull }) => isFull)));
     module.assign(this.valid, any(requests));
-    module.assign(this.word, grant ? or(...words.map((word, tag) => gate(word, bit(grant, tag)))) : words[0]);
+    module.assign(this.word, grant ? chosenBy(grant, words) : words[0]);
     if (!grant) return;
     const weights = slots.map(() => 1);
     module.instantiate(`${name}_arbiter`, packetArbiter(circuit, weights, false), {

@@ -1,8 +1,9 @@
 import { barriers, type Design, lookUp, rtl } from '../../../compiler/index.js';
+import { vectorOf } from '../logic/vectors.js';
 import { delayed, episodeCounter, queueSlot } from './counting.js';
 import { type EndPlan, Inlet, Outlet } from './ends.js';
 
-const { and, bit, concat, gate, not, or } = rtl;
+const { and, bit, gate, not, or } = rtl;
 
 /** A member's ports on its unit. */
 export interface Seat {
@@ -153,7 +154,7 @@ class BarrierLogic {
   /** A bit for each port by which an acquire has come since the last release. */
   private portStatus(entries: Entry[], release: rtl.Expr): rtl.Signal {
     const status = this.module.register(`${this.barrier.name}_port_status_q`, entries.length);
-    const coming = concat(...entries.map(({ comes }) => comes).reverse());
+    const coming = vectorOf(entries.map(({ comes }) => comes));
     this.module.update(status, or(gate(status, not(release)), coming), { reset: 0 });
     return status;
   }

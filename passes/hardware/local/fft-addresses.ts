@@ -1,5 +1,5 @@
 import { local, range, rtl } from '../../../compiler/index.js';
-import { hold } from '../memory/parts.js';
+import { hold } from '../logic/registers.js';
 import type { LocalCircuit } from './circuit.js';
 
 // The address generators of an FFT memory. A step has a slot for each of its words. In a near stage, whose pairs lie within a row

@@ -1,6 +1,6 @@
 import { local, range, rtl } from '../../../compiler/index.js';
-import { vectorOf } from '../memory/parts.js';
-import { choose } from '../ports/kit.js';
+import { choose } from '../logic/choices.js';
+import { vectorBy } from '../logic/vectors.js';
 import type { LocalCircuit } from './circuit.js';
 import { addSequence, byNearStage, type Sequence, type Step, slotOf, twiddleOf } from './fft-addresses.js';
 import { addTiledRam, type RamPort, readPort, writePort } from './ram.js';
@@ -195,10 +195,10 @@ class FftBuilder {
         stage,
         range(bitsFor(banks)).map((near) => slots[slotOf(operand, near)]),
       );
-    top.assign(pins.operands, vectorOf(banks, operandAt));
+    top.assign(pins.operands, vectorBy(banks, operandAt));
     top.assign(
       pins.twiddles,
-      vectorOf(memory.butterflies, (butterfly) => twiddleOf(top, stage, this.shown, memory, butterfly)),
+      vectorBy(memory.butterflies, (butterfly) => twiddleOf(top, stage, this.shown, memory, butterfly)),
     );
   }
 }

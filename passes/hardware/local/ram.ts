@@ -1,4 +1,5 @@
 import { local, range, rtl } from '../../../compiler/index.js';
+import { vectorOf } from '../logic/vectors.js';
 import type { LocalCircuit } from './circuit.js';
 
 const { and, equal, extend, not, slice } = rtl;
@@ -170,7 +171,7 @@ export function addTiledRam(
     }),
   );
   return named.map(({ address, write }, index) => {
-    const byRow = tiles.map((row) => rtl.concat(...row.map((words) => words[index]).reverse()));
+    const byRow = tiles.map((row) => vectorOf(row.map((words) => words[index])));
     if (rows === 1 || write === rtl.HIGH) return byRow[0];
     const row = module.register(`${name}_row${index}_q`, rtl.bitsFor(rows));
     module.update(row, rowOf(address));

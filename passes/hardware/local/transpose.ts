@@ -1,6 +1,7 @@
 import { type local, range, rtl } from '../../../compiler/index.js';
-import { bitsOf, Counter, hold, joined, vectorOf } from '../memory/parts.js';
-import { choose } from '../ports/kit.js';
+import { choose } from '../logic/choices.js';
+import { Counter, hold } from '../logic/registers.js';
+import { bitsOf, joined, vectorBy } from '../logic/vectors.js';
 import type { LocalCircuit } from './circuit.js';
 import { addTiledRam, readPort, writePort } from './ram.js';
 
@@ -78,7 +79,7 @@ export function buildTranspose(circuit: LocalCircuit, memory: local.TransposeMem
   const column = rotated(top, 'to_lane', words, placeOf(top, 'column_out', shown, columns).line, 1);
   top.assign(
     pins.m_axis_tdata,
-    vectorOf(lanes, (lane) => column[lane]),
+    vectorBy(lanes, (lane) => column[lane]),
   );
 }
 

@@ -1,6 +1,7 @@
 import { range, rtl } from '../../../compiler/index.js';
+import { Counter } from '../logic/registers.js';
+import { joined, vectorBy } from '../logic/vectors.js';
 import { answer, drive, type LinkShape, newStage, type Stage } from './link.js';
-import { Counter, joined, vectorOf } from './parts.js';
 
 const { and, equal, gate, not, slice } = rtl;
 
@@ -51,8 +52,8 @@ function widen(stage: Stage): Stage {
   drive(module, to, {
     ...from,
     address: slice(from.address, part.width, to.address.width),
-    wdata: vectorOf(count, () => from.wdata),
-    mask: vectorOf(count, (index) => gate(from.mask, equal(part, index))),
+    wdata: vectorBy(count, () => from.wdata),
+    mask: vectorBy(count, (index) => gate(from.mask, equal(part, index))),
     partial: rtl.HIGH,
   });
   answer(module, from, to.done, partOf(module, 'rdata', to.rdata, part));

@@ -1,6 +1,6 @@
 import { type memory, rtl } from '../../../compiler/index.js';
+import { bitsOf, joined } from '../logic/vectors.js';
 import { answer, drive, type Link, type LinkShape, newStage, type Stage, wordByWord } from './link.js';
-import { bitsOf, joined } from './parts.js';
 
 // Tests and changes of a link's address. Amounts are in bytes, as in the design.
 

@@ -1,7 +1,7 @@
 import { maxOf, rtl } from '../../../compiler/index.js';
-import { choose } from '../ports/kit.js';
+import { choose } from '../logic/choices.js';
+import { lowestOf, vectorBy } from '../logic/vectors.js';
 import { answer, drive, endsRun, LINK_COMMENT, type LinkShape, linkPorts } from './link.js';
-import { lowestOf, vectorOf } from './parts.js';
 
 const { and, any, bit, gate, not } = rtl;
 
@@ -23,7 +23,7 @@ export function arbiterModule(shapes: LinkShape[]): rtl.Module {
   const to = linkPorts(module, 'out', 'makes', widestOf(shapes));
   const waiting = module.define(
     'waiting',
-    vectorOf(links.length, (index) => links[index].valid),
+    vectorBy(links.length, (index) => links[index].valid),
   );
   const owner = module.register('owner_q', links.length);
   const granted = choose(module, 'granted', any(owner), owner, lowestOf(waiting));

@@ -1,7 +1,9 @@
 import { type pins, rtl } from '../../../compiler/index.js';
-import { BURST, BusPins, choose } from '../ports/kit.js';
+import { choose } from '../logic/choices.js';
+import { hold } from '../logic/registers.js';
+import { joined } from '../logic/vectors.js';
+import { BURST, BusPins } from '../ports/kit.js';
 import { answer, endsRun, LINK_COMMENT, type Link, type LinkShape, linkPorts } from './link.js';
-import { hold, joined } from './parts.js';
 
 const { and, bit, constant, extend, not, or } = rtl;
 

@@ -1,9 +1,11 @@
 import { memory, rtl } from '../../../compiler/index.js';
-import { choose } from '../ports/kit.js';
+import { choose } from '../logic/choices.js';
+import { addTimer, Counter, hold } from '../logic/registers.js';
+import { bitsOf, joined } from '../logic/vectors.js';
 import type { MemoryCircuit } from './circuit.js';
 import { Directory } from './directory.js';
 import { drive, type LinkShape, newStage, type Override, type Stage } from './link.js';
-import { addRam, addTimer, bitsOf, Counter, hold, joined, merged } from './parts.js';
+import { addRam, merged } from './parts.js';
 
 const { and, constant, equal, gate, HIGH, LOW, not, or, slice } = rtl;
 

@@ -1,5 +1,6 @@
 import { type memory, rtl } from '../../../compiler/index.js';
 import { fifo } from '../fifo.js';
+import { Counter, hold } from '../logic/registers.js';
 import { adapterStage } from './adapter.js';
 import { inWords } from './addresses.js';
 import type { MemoryCircuit } from './circuit.js';
@@ -13,7 +14,6 @@ import {
   linkPorts,
   linkWires,
 } from './link.js';
-import { Counter, hold } from './parts.js';
 
 // The FIFOs between kernels.
 

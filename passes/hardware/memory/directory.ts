@@ -1,7 +1,8 @@
 import { type memory, range, rtl } from '../../../compiler/index.js';
-import { choose } from '../ports/kit.js';
+import { choose, selectedBy } from '../logic/choices.js';
+import { bitsOf, joined, lowestOf, numberOf, vectorBy } from '../logic/vectors.js';
 import type { MemoryCircuit } from './circuit.js';
-import { addRam, bitsOf, joined, lowestOf, numberOf, selectedBy, vectorOf } from './parts.js';
+import { addRam } from './parts.js';
 import { POLICIES } from './replacement.js';
 
 const { and, any, bit, equal, gate, HIGH, LOW, not, or, slice } = rtl;
@@ -50,7 +51,7 @@ export class Directory {
     const { entry, tags, valid, dirty, order } = addEntry(module, cache, ram, tag.width);
     const hits = module.define(
       'hits',
-      vectorOf(ways, (way) => and(bit(valid, way), equal(tags[way], tag))),
+      vectorBy(ways, (way) => and(bit(valid, way), equal(tags[way], tag))),
     );
     this.isPresent = module.define('is_present', any(hits));
     this.isHit = module.register('is_hit_q');
@@ -78,7 +79,7 @@ export class Directory {
         policy && choose(module, 'next_order', blanks, policy.blank, policy.next),
         dirty && kept('next_dirty', or(and(dirty, not(used)), gate(used, isDirty))),
         kept('next_valid', or(valid, used)),
-        vectorOf(ways, (way) =>
+        vectorBy(ways, (way) =>
           order ? choose(module, `next_tag${way}`, bit(used, way), tag, tags[way]) : tag,
         ),
       );

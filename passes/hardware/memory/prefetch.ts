@@ -1,7 +1,7 @@
 import { type memory, rtl } from '../../../compiler/index.js';
+import { hold } from '../logic/registers.js';
 import { movedBy } from './addresses.js';
 import { answer, drive, endsRun, type LinkShape, newStage, type Stage } from './link.js';
-import { hold } from './parts.js';
 
 const { and, HIGH, LOW, not } = rtl;
 

@@ -1,6 +1,6 @@
 import { type memory, range, rtl } from '../../../compiler/index.js';
-import { choose } from '../ports/kit.js';
-import { joined, lowestOf, numberOf, selectedBy, vectorOf } from './parts.js';
+import { choose, selectedBy } from '../logic/choices.js';
+import { joined, lowestOf, numberOf, vectorBy } from '../logic/vectors.js';
 
 const { add, any, bit, constant, equal, extend, gate, less, not, or, slice } = rtl;
 
@@ -24,7 +24,7 @@ export interface Replacement {
 type Policy = (module: rtl.Module, set: SetState) => Replacement;
 
 function wayNumbered(number: rtl.Signal, ways: number): rtl.Expr {
-  return vectorOf(ways, (way) => equal(number, way));
+  return vectorBy(ways, (way) => equal(number, way));
 }
 
 const lru: Policy = (module, { order, used }) => {
@@ -36,9 +36,9 @@ const lru: Policy = (module, { order, used }) => {
   const aged = (way: number): rtl.Expr =>
     gate(add(ages[way], extend(less(ages[way], usedAge), bits)), not(bit(used, way)));
   return {
-    victim: vectorOf(ways, (way) => equal(ages[way], ways - 1)),
-    next: vectorOf(ways, (way) => module.define(`next_age${way}`, aged(way))),
-    blank: vectorOf(ways, (way) => constant(ways - 1 - way, bits)),
+    victim: vectorBy(ways, (way) => equal(ages[way], ways - 1)),
+    next: vectorBy(ways, (way) => module.define(`next_age${way}`, aged(way))),
+    blank: vectorBy(ways, (way) => constant(ways - 1 - way, bits)),
   };
 };
 

@@ -1,9 +1,11 @@
 import { memory, rtl } from '../../../compiler/index.js';
-import { choose } from '../ports/kit.js';
+import { choose } from '../logic/choices.js';
+import { addTimer, Counter, hold } from '../logic/registers.js';
+import { bitsOf, joined } from '../logic/vectors.js';
 import { inWords, isWithin } from './addresses.js';
 import type { MemoryCircuit } from './circuit.js';
 import { drive, type LinkShape, newStage, type Stage, wordByWord } from './link.js';
-import { addRam, addTimer, bitsOf, Counter, hold, joined, merged } from './parts.js';
+import { addRam, merged } from './parts.js';
 
 const { add, and, any, constant, extend, gate, HIGH, not, or, slice } = rtl;
 

@@ -1,5 +1,5 @@
 import { rtl } from '../../../compiler/index.js';
-import { choose } from '../ports/kit.js';
+import { choose } from '../logic/choices.js';
 
 const { add, and, constant, equal, not, or } = rtl;
 

@@ -1,7 +1,8 @@
-import { type BusPort, flits, range, rtl } from '../../../compiler/index.js';
+import { type BusPort, flits, rtl } from '../../../compiler/index.js';
+import { numberAmong } from '../logic/vectors.js';
 import { type BurstShape, extentOf, withLowBits } from './bursts.js';
 
-const { and, concat, constant, equal, less, not, or, slice } = rtl;
+const { and, constant, equal, less, not, slice } = rtl;
 const { boundsOf, PAGE_BITS } = flits;
 
 export interface Decoded {
@@ -27,9 +28,7 @@ export function decodeAddress(
     module.section(`${port.name} has 0x${base.toString(16)} to 0x${last.toString(16)}.`);
     return module.define(`is_for_${port.name}`, isWithin(port, lowest, highest));
   });
-  const peerBit = (place: number): rtl.Expr => or(...hits.filter((_, index) => (index >> place) & 1));
-  const peerBits = range(rtl.bitsFor(hits.length)).map(peerBit).reverse();
-  return { peer: peerBits.length > 0 ? concat(...peerBits) : undefined, hits };
+  return { peer: numberAmong(hits), hits };
 }
 
 function endsOf(module: rtl.Module, address: rtl.Signal, shape: BurstShape): rtl.Signal[] {

@@ -1,5 +1,6 @@
 import { type BusPort, pins, rtl } from '../../../compiler/index.js';
-import { BusPins, choose } from './kit.js';
+import { choose } from '../logic/choices.js';
+import { BusPins } from './kit.js';
 import { axiPinsOf } from './subordinate.js';
 
 const { and, concat, gate, not, or } = rtl;

@@ -1,8 +1,8 @@
 import { type Port, pins, rtl } from '../../../compiler/index.js';
 import { addClockCrossing } from '../clocks/async-fifo.js';
 import type { Domains } from '../clocks/domains.js';
+import { choose } from '../logic/choices.js';
 import {
-  choose,
   Fields,
   type FlitShape,
   type FlitWires,

@@ -1,5 +1,7 @@
 import { range, rtl } from '../../../compiler/index.js';
-import { BURST, choose, lowMask } from './kit.js';
+import { choose } from '../logic/choices.js';
+import { lowMask } from '../logic/vectors.js';
+import { BURST } from './kit.js';
 
 const { add, and, bit, concat, equal, gate, not, or, slice } = rtl;
 

@@ -1,5 +1,6 @@
 import { type flits, lookUp, type pins, rtl } from '../../../compiler/index.js';
 import { fifo } from '../fifo.js';
+import { vectorOf } from '../logic/vectors.js';
 import type { StorageChooser } from '../storage.js';
 
 // Small parts that the logic of every memory-mapped port is made from.
@@ -23,7 +24,7 @@ export function pack<Field extends string>(
   const parts = fieldsOf(layout).map(([field, bits]) =>
     rtl.extend(values[field] ?? rtl.constant(0, bits), bits),
   );
-  return rtl.concat(...parts.reverse());
+  return vectorOf(parts);
 }
 
 function fieldsOf<Field extends string>(layout: flits.Layout<Field>): [Field, number][] {
@@ -157,28 +158,6 @@ export function flitPorts(module: rtl.Module, side: 'in' | 'out', shape: FlitSha
       ? module.input(`${side}_${part}_i`, width)
       : module.output(`${side}_${part}_o`, width),
   );
-}
-
-/** The low bits of a signal, or all of it padded with zeros. */
-export function resized(signal: rtl.Signal, width: number): rtl.Expr {
-  return signal.width > width ? rtl.slice(signal, 0, width) : rtl.extend(signal, width);
-}
-
-/** `width` bits, of which the lowest `count` are 1. */
-export function lowMask(count: number, width: number): rtl.Expr {
-  return rtl.constant((1n << BigInt(Math.min(count, width))) - 1n, width);
-}
-
-/** A wire that is `then` while `when` holds. It folds away where the condition is constant. */
-export function choose(
-  module: rtl.Module,
-  name: string,
-  when: rtl.Expr,
-  then: rtl.Expr,
-  otherwise: rtl.Expr,
-): rtl.Signal {
-  if (when.kind === 'constant') return module.define(name, when.value === 1n ? then : otherwise);
-  return module.select(module.wire(name, then.width), [{ when, value: then }], otherwise);
 }
 
 /** Whether a flow's number is one of some. Where there is only one flow, it has none. */

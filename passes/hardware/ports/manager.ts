@@ -1,16 +1,8 @@
 import { pins, rtl } from '../../../compiler/index.js';
+import { choose } from '../logic/choices.js';
+import { lowMask, resized } from '../logic/vectors.js';
 import { beatMaskOf, countBeats, Gatherer, laneOf, movingBitsOf, walk } from './bursts.js';
-import {
-  BusPins,
-  choose,
-  Fields,
-  type FlitShape,
-  flitPorts,
-  type Kit,
-  lowMask,
-  pack,
-  resized,
-} from './kit.js';
+import { BusPins, Fields, type FlitShape, flitPorts, type Kit, pack } from './kit.js';
 import { type ManagerPlan, ManagerRequests } from './manager-requests.js';
 
 const { add, and, constant, equal, extend, gate, not, or, slice } = rtl;

@@ -1,5 +1,5 @@
 import { range, rtl } from '../../../compiler/index.js';
-import { choose } from './kit.js';
+import { choose } from '../logic/choices.js';
 
 const { add, and, any, bit, equal, not, or, subtract, xor } = rtl;
 

@@ -1,18 +1,8 @@
 import { flits, groupBy, maxOf, pins, range, rtl } from '../../../compiler/index.js';
+import { choose } from '../logic/choices.js';
+import { lowMask, resized } from '../logic/vectors.js';
 import { countBeats, Gatherer, laneOf, walk } from './bursts.js';
-import {
-  BusPins,
-  choose,
-  Fields,
-  type FlitWires,
-  flitPorts,
-  isAmong,
-  type Kit,
-  lowMask,
-  pack,
-  Queue,
-  resized,
-} from './kit.js';
+import { BusPins, Fields, type FlitWires, flitPorts, isAmong, type Kit, pack, Queue } from './kit.js';
 import { channelPins, type Lanes } from './manager.js';
 import { type SubordinatePlan, SubordinateRequests } from './subordinate-requests.js';
 

@@ -1,7 +1,6 @@
 import { memory, sumOf } from '../../../compiler/index.js';
-import { addResources, bothBudgets, budgetLess } from '../allocate.js';
+import { addResources, bothBudgets, budgetLess, budgetOf } from '../allocate.js';
 import { meritOf } from '../search/bachelor.js';
-import { budgetOf } from '../task.js';
 import { type Chain, type Channel, type Choice, type Network, type Size, withChain } from './network.js';
 
 export const NO_RESOURCES: memory.Resources = { brams: 0, areaUm2: 0 };

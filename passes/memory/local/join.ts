@@ -7,7 +7,7 @@ import {
   NameScope,
   type PassContext,
 } from '../../../compiler/index.js';
-import { budgetLess, overruns } from '../allocate.js';
+import { budgetLess, budgetOf, overruns } from '../allocate.js';
 import { growCore } from '../grow.js';
 
 /** Adds a memory to the design, and its area and power to its cores. It is paid from `memory.budget`, or else from the device. */
@@ -30,8 +30,7 @@ export function addLocalMemory({ design, spec }: PassContext, own: local.LocalMe
 
 /** What further local memories may take. */
 export function budgetLeftFor({ design, spec }: Pick<PassContext, 'design' | 'spec'>): memory.Budget {
-  const { budget } = spec.memory;
-  const limit = budget ? { brams: budget.brams, areaUm2: budget.area } : { brams: design.budget?.brams };
+  const limit = budgetOf(spec.memory.budget) ?? { brams: design.budget?.brams };
   return budgetLess(limit, resourcesOfLocal(design));
 }
 

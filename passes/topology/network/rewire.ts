@@ -178,7 +178,7 @@ function detached(state: NetworkState, router: Node, inputs: Edge[], outputs: Ed
   return substitute(new Map([...entering, ...leaving]));
 }
 
-export function independentParts(router: Node): { inputs: Edge[]; outputs: Edge[] }[] {
+function independentParts(router: Node): { inputs: Edge[]; outputs: Edge[] }[] {
   const parts: { inputs: Edge[]; outputs: Edge[] }[] = [];
   const unassigned = new Set(router.inputs);
   for (const first of unassigned) {

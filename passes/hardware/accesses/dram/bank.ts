@@ -1,5 +1,5 @@
 import { type memoryControllers, rtl } from '../../../../compiler/index.js';
-import { elapsed, held } from '../responder/parts.js';
+import { elapsed, held } from '../../logic/registers.js';
 
 const { add, and, constant, equal, not, or } = rtl;
 

@@ -1,5 +1,6 @@
 import { type memoryControllers, range, rtl } from '../../../../compiler/index.js';
-import { during, elapsed, history, numberOf, vectorOf } from '../responder/parts.js';
+import { during, elapsed, history } from '../../logic/registers.js';
+import { numberOf, vectorOf } from '../../logic/vectors.js';
 import { bankMachine } from './bank.js';
 import type { DramPins } from './pins.js';
 import { bankOf } from './scheduler.js';
@@ -64,7 +65,7 @@ export function addCommands(
   driveFromRegister(
     module,
     pins.column_bank,
-    numberOf(module.define('accessing_banks', or(reading, writing))),
+    numberOf(module.define('accessing_banks', or(reading, writing))) ?? rtl.LOW,
   );
   driveFromRegister(module, pins.precharge, ofBanks('precharge_o'));
 

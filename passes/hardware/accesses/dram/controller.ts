@@ -1,14 +1,9 @@
 import { memoryControllers, range, rtl } from '../../../../compiler/index.js';
+import { chosenBy } from '../../logic/choices.js';
+import { elapsed } from '../../logic/registers.js';
+import { numberOf, vectorOf } from '../../logic/vectors.js';
 import { addIntake, type Intake } from '../responder/intake.js';
-import {
-  addRam,
-  burstCursor,
-  chosenBy,
-  elapsed,
-  numberOf,
-  vectorOf,
-  wordCounter,
-} from '../responder/parts.js';
+import { addRam, burstCursor, wordCounter } from '../responder/parts.js';
 import { addReplyQueue, type ReplyQueue } from '../responder/reply-queue.js';
 import { addCommands, addRefresh, type Start } from './commands.js';
 import { addDramPins, type DramPins } from './pins.js';
@@ -57,7 +52,7 @@ function addWriteBuffer(
     most,
     lineWords,
     announces: and(start.begins, start.isWrite),
-    line: numberOf(queue.granted),
+    line: numberOf(queue.granted) ?? rtl.LOW,
     movesWord: fetchesWord,
   });
   module.assign(
@@ -68,7 +63,10 @@ function addWriteBuffer(
   const drainedWord = module.wire('drained_word', intake.data.width);
   addRam(circuit, module, 'write_buffer', {
     writes: intake.takesWord,
-    writeAddress: concat(module.define('receiving_slot', numberOf(queue.receiving)), ...arriving.current),
+    writeAddress: concat(
+      module.define('receiving_slot', numberOf(queue.receiving) ?? rtl.LOW),
+      ...arriving.current,
+    ),
     writeWord: intake.data,
     readAddress: address,
     readWord: drainedWord,

@@ -1,12 +1,14 @@
 import { memoryControllers, range, rtl } from '../../../../compiler/index.js';
-import { burstCursor, held, picked } from '../responder/parts.js';
+import { picked } from '../../logic/choices.js';
+import { held } from '../../logic/registers.js';
+import { burstCursor } from '../responder/parts.js';
 import { addMonitor } from './monitor.js';
 import { addDramPins, type DramPins } from './pins.js';
 
 const { and, concat, equal, gate, slice } = rtl;
 
 /** A simulator would need gigabytes for a whole DRAM. */
-export const MOST_STORED_LINE_BITS = 12;
+const MOST_STORED_LINE_BITS = 12;
 
 /** The low bits of the line that a column command means. */
 function addressedLine(module: rtl.Module, banks: number, pins: DramPins, storedBits: number): rtl.Signal {

@@ -1,5 +1,6 @@
 import { type memoryControllers, range, rtl } from '../../../../compiler/index.js';
-import { during, elapsed, history, vectorOf } from '../responder/parts.js';
+import { during, elapsed, history } from '../../logic/registers.js';
+import { vectorOf } from '../../logic/vectors.js';
 import type { DramPins } from './pins.js';
 
 // The monitor takes its limits from the DRAM's timing alone, and nothing from the controller's schedule.

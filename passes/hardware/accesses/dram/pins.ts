@@ -1,5 +1,5 @@
 import { type memoryControllers, rtl } from '../../../../compiler/index.js';
-import { numberBits } from '../responder/parts.js';
+import { numberBits } from '../../logic/vectors.js';
 
 // The port between a controller and its DRAM. A pin `x` is `dram_x_o` where it is driven and `dram_x_i` where it is read.
 

@@ -1,6 +1,8 @@
 import { range, rtl } from '../../../../compiler/index.js';
+import { held } from '../../logic/registers.js';
+import { vectorOf } from '../../logic/vectors.js';
 import type { Intake } from '../responder/intake.js';
-import { ageCounter, held, vectorOf } from '../responder/parts.js';
+import { ageCounter } from '../responder/parts.js';
 
 const { add, and, any, bit, equal, gate, not, or, slice } = rtl;
 

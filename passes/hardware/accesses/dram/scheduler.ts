@@ -1,5 +1,6 @@
 import { maxOf, memoryControllers, range, rtl } from '../../../../compiler/index.js';
-import { numberBits, picked, vectorOf } from '../responder/parts.js';
+import { picked } from '../../logic/choices.js';
+import { numberBits, vectorOf } from '../../logic/vectors.js';
 import type { RequestQueue, Slot } from './request-queue.js';
 
 // The policies of Chen, "Efficient Memory Access and Synchronization in NoC-based Many-core Processors", section 3.3.

@@ -1,5 +1,6 @@
 import { memoryControllers, rtl } from '../../../../compiler/index.js';
-import { aged, numberBits } from './parts.js';
+import { numberBits } from '../../logic/vectors.js';
+import { aged } from './parts.js';
 
 const { and, any, equal, extend, gate, not, or, slice } = rtl;
 const { HEADER, PACKET_KINDS } = memoryControllers;

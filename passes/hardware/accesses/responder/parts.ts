@@ -1,49 +1,14 @@
-import { maxOf, range, rtl } from '../../../../compiler/index.js';
+import { rtl } from '../../../../compiler/index.js';
 import { fifo } from '../../fifo.js';
+import { numberBits } from '../../logic/vectors.js';
 
-// Small pieces of logic that the memories share.
+// What requesters and memories share: ages, the words of a line, and RAMs.
 
-const { add, and, any, bit, bitsFor, concat, constant, equal, extend, gate, not, or, slice, subtract } = rtl;
-
-/** The bits of a port or a register that numbers `count` things. */
-export function numberBits(count: number): number {
-  return Math.max(1, bitsFor(count));
-}
-
-/** The first of them at the low end. */
-export function vectorOf(bits: rtl.Expr[]): rtl.Expr {
-  return concat(...[...bits].reverse());
-}
-
-/** The value whose bit is set in `oneHot`, or zero. */
-export function chosenBy(oneHot: rtl.Ref, values: rtl.Expr[]): rtl.Expr {
-  return or(...values.map((value, index) => gate(value, bit(oneHot, index))));
-}
-
-/** The place of the bit that is set. */
-export function numberOf(oneHot: rtl.Ref): rtl.Expr {
-  const numbers = range(oneHot.width).map((index) => constant(index, numberBits(oneHot.width)));
-  return chosenBy(oneHot, numbers);
-}
-
-/** The value that `index` numbers. Of one value, the index says nothing. */
-export function picked(module: rtl.Module, name: string, index: rtl.Ref, values: rtl.Expr[]): rtl.Signal {
-  if (values.length === 1) return module.define(name, values[0]);
-  const target = module.wire(name, values[0].width);
-  module.pick(target, index, values);
-  return target;
-}
+const { add, and, bitsFor, concat, equal, extend, gate, not } = rtl;
 
 /** An age one cycle on. It stays at the largest. */
 export function aged(age: rtl.Ref): rtl.Expr {
   return add(age, extend(not(equal(age, 2 ** age.width - 1)), age.width));
-}
-
-/** Takes `value` when `loads`. It is reset, so that no comparison ever sees an unknown. */
-export function held(module: rtl.Module, name: string, value: rtl.Expr, loads: rtl.Expr): rtl.Signal {
-  const register = module.register(`${name}_q`, value.width);
-  module.update(register, value, { enable: loads, reset: 0 });
-  return register;
 }
 
 /** An age that goes up in every cycle, and starts from `first` after one that `loads` it. */
@@ -58,35 +23,6 @@ export function ageCounter(
   const next = module.select(module.wire(`${name}_d`, first.width), [{ when: loads, value: first }], later);
   module.update(current, next, { reset: 0 });
   return { current, later };
-}
-
-export interface Delay {
-  when: rtl.Expr;
-  cycles: number;
-}
-
-/** High, but for the time after one of `delays` starts: it is high again `cycles` after the cycle of its `when`. */
-export function elapsed(module: rtl.Module, name: string, delays: Delay[]): rtl.Expr {
-  const width = bitsFor(maxOf(delays, ({ cycles }) => cycles));
-  if (width === 0) return rtl.HIGH;
-  const timer = module.register(`${name}_timer_q`, width);
-  const isOver = module.define(`${name}_is_over`, equal(timer, 0));
-  const starts = delays.map(({ when, cycles }) => ({ when, value: constant(cycles - 1, width) }));
-  const lower = gate(subtract(timer, 1), not(isOver));
-  module.update(timer, module.select(module.wire(`${name}_timer_d`, width), starts, lower), { reset: 0 });
-  return isOver;
-}
-
-/** A row of flip-flops whose bit n is `strobe` as it was n + 1 cycles ago. */
-export function history(module: rtl.Module, name: string, strobe: rtl.Expr, cycles: number): rtl.Signal {
-  const past = module.register(`${name}_q`, cycles);
-  module.update(past, cycles === 1 ? strobe : concat(slice(past, 0, cycles - 1), strobe), { reset: 0 });
-  return past;
-}
-
-/** High for `count` cycles, the first of them `delay` after the strobe of a history. */
-export function during(past: rtl.Ref, delay: number, count: number): rtl.Expr {
-  return any(slice(past, delay - 1, count));
 }
 
 /** The place of a word in its line, as the low part of an address. A line of one word needs none. */

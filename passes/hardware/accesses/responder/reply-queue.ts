@@ -1,6 +1,9 @@
 import { memoryControllers, range, rtl } from '../../../../compiler/index.js';
+import { chosenBy, picked } from '../../logic/choices.js';
+import { held } from '../../logic/registers.js';
+import { vectorOf } from '../../logic/vectors.js';
 import type { Intake, Ticket } from './intake.js';
-import { ageCounter, chosenBy, held, picked, vectorOf, type WordCounter, wordCounter } from './parts.js';
+import { ageCounter, type WordCounter, wordCounter } from './parts.js';
 
 const { and, any, bit, concat, constant, equal, extend, gate, less, not, or, slice } = rtl;
 const { HEADER, PACKET_KINDS } = memoryControllers;

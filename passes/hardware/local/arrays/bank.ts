@@ -1,5 +1,5 @@
 import { groupBy, type local, rtl } from '../../../../compiler/index.js';
-import { choose } from '../../ports/kit.js';
+import { choose } from '../../logic/choices.js';
 import type { LocalCircuit } from '../circuit.js';
 import { addTiledRam, readPort, writePort } from '../ram.js';
 import { type Part, several } from './wiring.js';

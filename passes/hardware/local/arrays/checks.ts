@@ -1,5 +1,5 @@
 import { local, lookUp, rtl } from '../../../../compiler/index.js';
-import { choose } from '../../ports/kit.js';
+import { choose } from '../../logic/choices.js';
 import type { LocalCircuit } from '../circuit.js';
 import { divide, hasValue } from './divide.js';
 import { Part, type Port, several } from './wiring.js';

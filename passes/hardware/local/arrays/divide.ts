@@ -1,6 +1,6 @@
 import { range, rtl } from '../../../../compiler/index.js';
-import { joined } from '../../memory/parts.js';
-import { choose } from '../../ports/kit.js';
+import { choose } from '../../logic/choices.js';
+import { joined } from '../../logic/vectors.js';
 import type { LocalCircuit } from '../circuit.js';
 import { signalOf } from '../ram.js';
 

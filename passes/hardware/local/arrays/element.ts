@@ -1,4 +1,5 @@
 import { byName, greatestCommonDivisor, local, lookUp, range, rtl } from '../../../../compiler/index.js';
+import { numberBits, vectorOf } from '../../logic/vectors.js';
 import type { LocalCircuit } from '../circuit.js';
 import { addBank, type Bank } from './bank.js';
 import { divide, type Field, hasValue } from './divide.js';
@@ -95,7 +96,7 @@ class Translator {
         for (const { bank } of parts) bank.reads.push({ active: target.active, row: place.row, source });
         return {
           ...target,
-          line: concat(...parts.map(({ bank, width }) => slice(bank.word, 0, width)).reverse()),
+          line: vectorOf(parts.map(({ bank, width }) => slice(bank.word, 0, width))),
         };
       });
       this.returnWord(port, place, lines, words[port.index]);
@@ -198,7 +199,7 @@ class Translator {
 
 /** `row + offset`, which needs no adder where the offset's low bits are clear. */
 function movedUp({ signal, count }: Field, offset: number): rtl.Expr {
-  const width = Math.max(1, rtl.bitsFor(offset + count));
+  const width = numberBits(offset + count);
   if (!signal) return rtl.constant(offset, width);
   if (offset === 0) return signal;
   if (offset % 2 ** signal.width !== 0) return rtl.add(rtl.extend(signal, width), offset);

@@ -1,4 +1,5 @@
 import { byName, groupBy, type local, lookUp, rtl } from '../../../../compiler/index.js';
+import { numberBits } from '../../logic/vectors.js';
 import type { LocalCircuit } from '../circuit.js';
 import { addRam, type RamPort } from '../ram.js';
 
@@ -33,7 +34,7 @@ export function isWithin(address: rtl.Signal, first: number, words: number): rtl
 }
 
 export function addressBitsOf({ words }: local.Bank): number {
-  return Math.max(1, bitsFor(words));
+  return numberBits(words);
 }
 
 /** The tiles that hold the same words, from the lowest bits. */

@@ -1,6 +1,6 @@
 import { local, rtl, wording } from '../../../../compiler/index.js';
-import { addTimer } from '../../memory/parts.js';
-import { choose } from '../../ports/kit.js';
+import { choose } from '../../logic/choices.js';
+import { addTimer } from '../../logic/registers.js';
 import type { LocalCircuit } from '../circuit.js';
 import { addressBitsOf, bankModule, isWithin, SIDES } from './bank.js';
 
