@@ -8,6 +8,7 @@ import { installPackages, ROOT, run, succeeds } from './shell.mjs';
 const TOOLS = {
   verilator: 'verilator',
   ghdl: 'ghdl',
+  iverilog: 'iverilog',
   make: 'make',
   cmake: 'cmake',
   ninja: 'ninja-build',

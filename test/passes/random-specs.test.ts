@@ -1,8 +1,10 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { verifyDesign } from '../../compiler/index.js';
+import { Random, verifyDesign } from '../../compiler/index.js';
+import { verifyRtl } from '../../compiler/testing.js';
 import { anySpec, anySpecWithSpares } from '../support/arbitraries.js';
-import { build, expectWorkingRtl, itSimulates } from '../support/index.js';
+import { build, itSimulates } from '../support/index.js';
+import { mixedSpec } from '../support/mixed-specs.mjs';
 
 const TOPOLOGIES = [
   'auto',
@@ -34,10 +36,12 @@ describe('random specs', () => {
     await fc.assert(property, { seed: 6, numRuns: 25, endOnFailure: true });
   });
 
-  itSimulates('give RTL that is lint-clean and passes its testbench', async () => {
-    const property = fc.asyncProperty(anySpec(TOPOLOGIES, 8), async (spec) => {
-      await expectWorkingRtl(await build(spec), ['ghdl']);
-    });
-    await fc.assert(property, { seed: 4, numRuns: 8, endOnFailure: true });
-  });
+  // A slice of the benchmark `random`, in which a seed gives the same spec.
+  itSimulates.each([2, 4, 8, 20])(
+    'that mix features give RTL that is lint-clean and works (seed %i)',
+    async (seed) => {
+      const built = await build(mixedSpec(new Random(seed, 'mixed')).spec, { seed, hdl: ['verilog'] });
+      await verifyRtl(built, ['verilator']);
+    },
+  );
 });
