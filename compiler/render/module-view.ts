@@ -42,6 +42,7 @@ export class ModuleViewer {
     const internal = module.signals.filter(({ role }) => role === 'wire' || role === 'register');
     const reset = module.innerReset ?? implicitPort(this.circuit.reset.port);
     const { activeLow, synchronous } = this.circuit.reset;
+    const unused = this.unused(module, timing).map(this.dialect.expr);
     return {
       name: module.name,
       comment: module.comment.flatMap(commentLines),
@@ -66,7 +67,8 @@ export class ModuleViewer {
         followsWrite: writeOneMemory(statement, all[index - 1]),
         precedesWrite: writeOneMemory(statement, all[index + 1]),
       })),
-      unused: this.unused(module, timing).map(this.dialect.expr),
+      unused,
+      isUnusedShort: unused.join(', ').length <= LONGEST_EXPRESSION,
     };
   }
 
@@ -120,13 +122,17 @@ export class ModuleViewer {
       case 'comment':
         return { lines: commentLines(statement.text) };
       case 'assign': {
-        const text = expr(statement.otherwise);
         const choices = statement.choices.map(({ when, value }) => ({
           when: condition(when),
           value: expr(value),
         }));
-        const lines = text.length > LONGEST_EXPRESSION ? this.dialect.lines(statement.otherwise) : [text];
-        return { target: expr(statement.target), choices, lines };
+        const lines = this.linesOf(statement.otherwise);
+        const target = expr(statement.target);
+        const length = [target, ...choices.flatMap(Object.values), ...lines].join('').length;
+        const isOneLine =
+          lines.length === 1 &&
+          (choices.length === 0 || (choices.length === 1 && length <= LONGEST_EXPRESSION));
+        return { target, choices, lines, isOneLine };
       }
       case 'table':
         return this.table(statement);
@@ -134,7 +140,7 @@ export class ModuleViewer {
         const { target, next, enable, reset } = statement;
         return {
           target: expr(target),
-          next: expr(next),
+          next: this.rightSide(next),
           resetValue: reset ? expr(reset) : '',
           ...guard(enable),
         };
@@ -142,13 +148,24 @@ export class ModuleViewer {
       case 'write':
         return {
           target: element(statement.memory.name, statement.address),
-          next: expr(statement.data),
+          next: this.rightSide(statement.data),
           resetValue: '',
           ...guard(statement.enable),
         };
       case 'shift':
         return { ...this.shift(statement), ...guard(statement.enable) };
     }
+  }
+
+  /** The expression as it follows `<=`: after a space, or if it is long, with an operand to a line. */
+  private rightSide(value: Expr): string {
+    const lines = this.linesOf(value);
+    return lines.length === 1 ? ` ${lines[0]}` : `\n${lines.join('\n')}`;
+  }
+
+  private linesOf(value: Expr): string[] {
+    const text = this.dialect.expr(value);
+    return text.length > LONGEST_EXPRESSION ? this.dialect.lines(value) : [text];
   }
 
   private table({ target, key, rows, otherwise }: Extract<Statement, { kind: 'table' }>): object {

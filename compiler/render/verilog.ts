@@ -19,6 +19,8 @@ function print(expr: Expr): string {
     case 'read':
       return `${expr.memory}[${expr.address.name}]`;
     case 'not':
+      if (expr.operand.kind === 'equal')
+        return `${nested(expr.operand.left)} != ${nested(expr.operand.right)}`;
       return `~${nested(expr.operand)}`;
     case 'any':
     case 'parity':
@@ -38,7 +40,8 @@ function print(expr: Expr): string {
 
 function nested(expr: Expr): string {
   const bindsTightly = ['ref', 'constant', 'slice', 'read', 'concat', 'not'].includes(expr.kind);
-  return bindsTightly ? print(expr) : `(${print(expr)})`;
+  const isUnequal = expr.kind === 'not' && expr.operand.kind === 'equal';
+  return bindsTightly && !isUnequal ? print(expr) : `(${print(expr)})`;
 }
 
 function lines(expr: Expr): string[] {

@@ -44,7 +44,7 @@ function print(expr: Expr): string {
       return `${unsigned(expr.left)} ?< ${unsigned(expr.right)}`;
     case 'add':
     case 'subtract':
-      return `std_logic_vector(${unsigned(expr.left)} ${OPERATORS[expr.kind]} ${unsigned(expr.right)})`;
+      return `std_logic_vector(${arithmetic(expr.kind, expr.left, expr.right)})`;
     default:
       return expr.operands.map(operand).join(` ${OPERATORS[expr.kind]} `);
   }
@@ -71,7 +71,15 @@ function typed(expr: Expr): string {
   return `${expr.width === 1 ? 'std_logic' : 'std_logic_vector'}'(${print(expr)})`;
 }
 
+/** The left operand gives the width, so a small constant on the right can be a plain number. */
+function arithmetic(kind: 'add' | 'subtract', left: Expr, right: Expr): string {
+  const isSmall = right.kind === 'constant' && right.value < 1024;
+  return `${unsigned(left)} ${OPERATORS[kind]} ${isSmall ? right.value : unsigned(right)}`;
+}
+
 function unsigned(expr: Expr): string {
+  if (expr.kind === 'add' || expr.kind === 'subtract')
+    return `(${arithmetic(expr.kind, expr.left, expr.right)})`;
   return expr.kind === 'constant' ? `unsigned'(${print(expr)})` : `unsigned(${typed(expr)})`;
 }
 

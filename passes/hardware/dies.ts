@@ -6,6 +6,8 @@ const OUTSIDE = -1;
 interface Die {
   module: rtl.Module;
   connections: Record<string, rtl.Expr>;
+  /** Its ports to other dies, which are declared after those of its cores. */
+  vias: rtl.Signal[];
 }
 
 /** Where a signal of the flat top is driven and read. */
@@ -46,7 +48,10 @@ class Splitter {
       if (statement.kind === 'write' && layer !== OUTSIDE) this.moveMemory(statement.memory, layer);
     }
     for (const signal of signals) this.route(signal, lookUp(nets, signal.name));
-    for (const [layer, { module, connections }] of [...this.dies].sort(([a], [b]) => a - b)) {
+    for (const [layer, { module, connections, vias }] of [...this.dies].sort(([a], [b]) => a - b)) {
+      if (vias.length > 0)
+        vias[0].comment = 'Vias. One whose name ends in _lA_lB runs from layer A to layer B.';
+      for (const via of vias) module.adopt(via);
       top.section(`Layer ${layer}.`);
       top.instantiate(`die${layer}`, this.circuit.add(module), connections);
     }
@@ -81,9 +86,8 @@ class Splitter {
     return entryOf(this.dies, layer, () => {
       const module = new rtl.Module(`die${layer}`, [
         `The part of the network on layer ${layer}, with the ports of that layer's cores.`,
-        'A port whose name ends in _lA_lB is a via from layer A to layer B.',
       ]);
-      return { module, connections: {} };
+      return { module, connections: {}, vias: [] };
     });
   }
 
@@ -114,6 +118,14 @@ class Splitter {
     return module.adopt(port);
   }
 
+  private addVia(layer: number, wire: rtl.Signal, role: 'input' | 'output'): rtl.Signal {
+    const { vias, connections } = this.die(layer);
+    const port = { ...wire, role };
+    vias.push(port);
+    connections[port.name] = wire;
+    return port;
+  }
+
   private exportToTop(layer: number, inside: rtl.Signal, outside: rtl.Signal): void {
     const { module, connections } = this.die(layer);
     const port = module.adopt({ ...inside, name: this.top.freshName(`${inside.name}_o`), role: 'output' });
@@ -127,8 +139,8 @@ class Splitter {
     for (let layer = from; layer !== to; layer += Math.sign(to - from)) {
       const next = layer + Math.sign(to - from);
       const via = this.top.wire(`${lookUp(local, from).name}_l${layer}_l${next}`, value.width);
-      this.die(layer).module.assign(this.addPort(layer, { ...via, role: 'output' }, via), value);
-      value = this.addPort(next, { ...via, role: 'input' }, via);
+      this.die(layer).module.assign(this.addVia(layer, via, 'output'), value);
+      value = this.addVia(next, via, 'input');
       const landed = local.get(next);
       if (landed) this.die(next).module.assign(landed, value);
     }

@@ -155,7 +155,7 @@ function sendOn(
   { key, ways }: Choice,
   drop: rtl.Expr,
 ): void {
-  module.section('The other beats go straight onto the link.');
+  module.section(`${drop.kind === 'constant' ? 'Beats' : 'The other beats'} go straight onto the link.`);
   for (const [index, { link, lanes }] of links.entries()) {
     const [{ beat }] = lanes;
     module.assign(beat.data, port.tdata);

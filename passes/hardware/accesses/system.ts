@@ -52,6 +52,7 @@ export function systemCircuit(
       plan.kind === 'dram'
         ? dramController(circuit, plan, clientele)
         : onChipMemory(circuit, plan, clientele);
+    module.comment.push(`  For core ${core}.`);
     attach(circuit, port, module, `To the PHY of the DRAM ${core}.`);
     circuit.take(`tdest_error_${port}`);
   }
