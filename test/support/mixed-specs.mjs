@@ -258,6 +258,14 @@ function addSettings(mixer) {
   if (mixer.has('layers')) Object.assign(spec.stack, mixer.some(0.15, { error_detection: true }));
 }
 
+/** Takes back the single keys that the manual says are refused with other features. */
+function avoidRefusals(mixer) {
+  const { flows, stack } = mixer.spec;
+  if (mixer.has('arbitration')) for (const flow of flows) delete flow.priority;
+  if (['buses', 'named streams', 'shared memory'].some((name) => mixer.has(name)))
+    delete stack.error_detection;
+}
+
 /** A spec as data, and the names of the features in it. */
 export function mixedSpec(random) {
   const mixer = new Mixer(random);
@@ -272,5 +280,6 @@ export function mixedSpec(random) {
   if (mixer.takes('arbitration', mixer.has('accesses') ? 0.6 : 0.2)) addArbitration(mixer);
   addSettings(mixer);
   mixer.spec.network.topology = topologyOf(mixer, method);
+  if (!mixer.isBold) avoidRefusals(mixer);
   return { spec: mixer.spec, features: [...mixer.features, mixer.spec.target] };
 }
