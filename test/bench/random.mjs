@@ -46,6 +46,7 @@ async function random(context) {
   const count = (name) => counts.set(name, (counts.get(name) ?? 0) + 1);
   for (const seed of seeds) {
     const { spec, features } = mixedSpec(new Random(seed, 'mixed'));
+    if (!features.some((name) => name.includes(context.options.only ?? ''))) continue;
     if (seeds.length === 1) console.log(stringify(spec));
     const { kind, detail, usesGhdl } = await outcomeOf(spec, seed, context.options).catch((error) => ({
       kind: 'fault',

@@ -18,6 +18,7 @@ const CLASHES = [
   ['buses', 'spares'],
   ['named streams', 'spares'],
   ['clocks', 'spares'],
+  ...['accesses', 'clocks', 'spares', 'point-to-point'].map((other) => ['shared memory', other]),
 ];
 
 class Mixer {
@@ -201,6 +202,17 @@ function addBarriers(mixer) {
   mixer.spec.barriers = { step: barrier(), ...mixer.some(0.3, { done: barrier() }) };
 }
 
+function addSharedMemory(mixer) {
+  const nodes = mixer.sample(Object.keys(mixer.spec.cores), mixer.pick(1, 2, 2, 3));
+  const settings = { shared: '2 KiB', page: '512 B', control_store: 32, id_width: 1, burst: 2 };
+  mixer.spec.shared_memory = {
+    nodes,
+    size: '8 KiB',
+    bandwidth: mixer.rate(10),
+    ...mixer.some(0.3, settings),
+  };
+}
+
 function addSpares(mixer, method) {
   const { stack, network } = mixer.spec;
   stack.layers ??= 2;
@@ -280,6 +292,7 @@ export function mixedSpec(random) {
   if (mixer.takes('arbitration', mixer.has('accesses') ? 0.6 : 0.2)) addArbitration(mixer);
   addSettings(mixer);
   mixer.spec.network.topology = topologyOf(mixer, method);
+  if (mixer.takes('shared memory', 0.05)) addSharedMemory(mixer);
   if (!mixer.isBold) avoidRefusals(mixer);
   return { spec: mixer.spec, features: [...mixer.features, mixer.spec.target] };
 }

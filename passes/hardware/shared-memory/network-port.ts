@@ -1,6 +1,6 @@
 import { powerOfTwo, rtl, sharedMemory } from '../../../compiler/index.js';
 import { driveFlag } from '../accesses/core-port.js';
-import { numberBits } from '../accesses/responder/parts.js';
+import { numberBits } from '../logic/vectors.js';
 import { VECTOR_BITS } from './sequencer.js';
 import {
   addOutputs,
