@@ -1,17 +1,20 @@
 import { copyFileSync, existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { basename, join } from 'node:path';
 import { readDesign } from '../design/storage.js';
 import type { Design } from '../design/types.js';
 import { verifyDesign } from '../design/verify/index.js';
-import { failIfAny, NocsmithError, type Problem } from '../diagnostics/problem.js';
-import { isInsideFolder } from '../output/manifest.js';
+import { failIfAny, NocsmithError } from '../diagnostics/problem.js';
 import { faultsOf } from '../scenarios/faults.js';
 import { type Part, titleOf } from '../scenarios/part.js';
 import { partsOf } from '../scenarios/parts.js';
 import { renderScenarios, SCENARIO_FILE, SUITES, type Suite } from '../scenarios/testbenches.js';
-import { SourceText, unreadable } from '../text/source.js';
-import { inScratchFolder, requireTools, runTool, type ToolResult } from './run-tool.js';
+import { SourceText } from '../text/source.js';
+import { inScratchFolder, requireTools } from './run-tool.js';
 import { type Command, SIMULATORS, type SimulatorName, WAVES_FILE } from './simulators.js';
+import { copyInto, copySources, sourcesIn } from './sources.js';
+import { type Verdict, verdictOf } from './verdict.js';
+
+export type { Verdict };
 
 export interface VerifyOptions {
   /** By default Verilator and GHDL, as far as the folder holds their languages. */
@@ -29,28 +32,7 @@ export interface VerifyOptions {
   signal?: AbortSignal;
 }
 
-export interface Verdict {
-  simulator: SimulatorName;
-  passed: boolean;
-  /** The scenarios that passed. */
-  scenarios: { name: string; cycles: number }[];
-  /** Likewise, of those that inject faults. */
-  faultScenarios: { name: string; cycles: number }[];
-  /** By scenario, the share of its path's capacity that long bursts reached. Only where there are AXI4 paths. */
-  measured?: Record<string, number>;
-  /** The scenarios that each memory subsystem and local memory passed. Only where there are some. */
-  memories?: { name: string; scenarios: Verdict['scenarios'] }[];
-  /** Likewise for the services of the network, such as its barriers. */
-  services?: Verdict['memories'];
-  /** The values that a testbench was asked to print, in order. @experimental */
-  seen?: { scenario: string; pin: string; cycle: number; value: bigint }[];
-  /** What the linter had to say. */
-  warnings: string[];
-  problem?: Problem;
-}
-
 export const DEFAULT_TIMEOUT_SECONDS = 900;
-const SHOWN_OUTPUT_LINES = 20;
 
 /** Checks a build's design.json, then runs its testbenches on a copy, so that the folder is left as it is. */
 export async function verifyOutput(folder: string, options: VerifyOptions = {}): Promise<Verdict[]> {
@@ -192,112 +174,11 @@ async function withMemories(
   return verdict;
 }
 
-function copyInto(from: string, to: string): void {
-  try {
-    mkdirSync(dirname(to), { recursive: true });
-    copyFileSync(from, to);
-  } catch (error) {
-    throw unreadable(from, error);
-  }
-}
-
-/** Copies what each folder's `files.f` lists, and writes and returns one list of it all. */
-function copySources(folders: string[], to: string): string[] {
-  const all = folders.flatMap((from) => {
-    const sources = sourcesIn(SourceText.read(join(from, 'files.f')));
-    for (const source of sources) copyInto(join(from, source), join(to, source));
-    return sources;
-  });
-  mkdirSync(to, { recursive: true });
-  writeFileSync(join(to, 'files.f'), all.map((source) => `${source}\n`).join(''));
-  return all;
-}
-
-function sourcesIn(list: SourceText): string[] {
-  const lines = list.lines.map((line) => line.trim());
-  const stray = lines.findIndex((line) => line !== '' && (!isInsideFolder(line) || /^[-+]/.test(line)));
-  if (stray < 0) return lines.filter(Boolean);
-  const problem = {
-    code: 'verify/bad-list',
-    message: 'this is not a file in the same folder',
-    remedy: 'undo the edit, or build again',
-  };
-  throw new NocsmithError('input', { ...problem, location: list.atLine(stray + 1) });
-}
-
-async function simulate(
+function simulate(
   simulator: SimulatorName,
   commands: Command[],
   cwd: string,
-  options: VerifyOptions,
+  { timeoutSeconds = DEFAULT_TIMEOUT_SECONDS, signal }: VerifyOptions,
 ): Promise<Verdict> {
-  const { timeoutSeconds = DEFAULT_TIMEOUT_SECONDS, signal } = options;
-  const verdict: Verdict = { simulator, passed: false, scenarios: [], faultScenarios: [], warnings: [] };
-  for (const command of commands) {
-    const result = await runTool(command.program, command.args, {
-      cwd,
-      env: command.env,
-      timeoutMs: 1000 * timeoutSeconds,
-      signal,
-    });
-    verdict.warnings.push(...(result.output.match(/^%Warning.*/gm) ?? []));
-    verdict.scenarios = Array.from(
-      result.output.matchAll(/^ok (\S+): (\d+) cycles$/gm),
-      ([, name, cycles]) => ({ name, cycles: Number(cycles) }),
-    );
-    const shares = [...result.output.matchAll(/^measured (\S+): ([\d.]+)$/gm)];
-    if (shares.length > 0)
-      verdict.measured = Object.fromEntries(shares.map(([, name, share]) => [name, Number(share)]));
-    const seen = Array.from(
-      result.output.matchAll(/^seen (\S+)\/(\w+) (\d+) ([\da-f]+)$/gim),
-      ([, scenario, pin, cycle, hex]) => ({
-        scenario,
-        pin,
-        cycle: Number(cycle),
-        value: BigInt(`0x${hex}`),
-      }),
-    );
-    if (seen.length > 0) verdict.seen = seen;
-    // A testbench that exits 0 without saying so has not passed.
-    const isUnproven = command === commands.at(-1) && !/^PASS \d+ scenarios$/m.test(result.output);
-    if (!result.succeeded || isUnproven)
-      return { ...verdict, problem: problemOf(simulator, command, result, timeoutSeconds) };
-  }
-  return { ...verdict, passed: true };
-}
-
-function problemOf(
-  simulator: SimulatorName,
-  { activity }: Command,
-  { timedOut, output }: ToolResult,
-  seconds: number,
-): Problem {
-  if (timedOut) {
-    return {
-      code: 'verify/timeout',
-      message: `${simulator}: timed out after ${seconds} s while ${activity}`,
-      remedy: 'raise --timeout',
-    };
-  }
-  if (/systemc(\.h)?: No such file/.test(output)) {
-    const remedy =
-      'on Debian or Ubuntu: sudo apt-get install libsystemc-dev; elsewhere set SYSTEMC_INCLUDE and SYSTEMC_LIBDIR';
-    throw new NocsmithError('tool', { code: 'tool/missing', message: 'SystemC is not installed', remedy });
-  }
-  const [, failure] = /^FAIL (.*)$/m.exec(output) ?? [];
-  if (failure !== undefined) {
-    const remedy = 'the same seed repeats this; if the output was not edited, please report it with the spec';
-    return { code: 'verify/failed', message: `${simulator}: scenario ${failure}`, remedy };
-  }
-  const lines = output.trim().split('\n');
-  const shown = lines
-    .slice(
-      Math.max(
-        0,
-        lines.findIndex((line) => /error|fail|:\d+:\d+:/i.test(line)),
-      ),
-    )
-    .slice(0, SHOWN_OUTPUT_LINES);
-  const message = `${simulator}: failed while ${activity}:\n${shown.map((line) => `    ${line}`).join('\n')}`;
-  return { code: 'verify/tool-failed', message, remedy: 'undo any edits to the output, or build again' };
+  return verdictOf(simulator, commands, { cwd, timeoutSeconds, signal });
 }

@@ -1,6 +1,7 @@
 import { range, rtl, sharedMemory } from '../../../compiler/index.js';
 import { driveFlag } from '../accesses/core-port.js';
 import { addDualPortRam, type RamPort } from '../local/ram.js';
+import { vectorOf } from '../logic/vectors.js';
 import { addOutputs, chosen, inputsOf, load } from './wiring.js';
 
 const { and, bit, concat, constant, equal, gate, not, or, slice } = rtl;
@@ -147,7 +148,7 @@ export function localMemory(circuit: rtl.Circuit, layout: Layout): rtl.Module {
       module.assign(isReserved[index], and(holds, equal(address, reserved)));
       addOutputs(module, {
         [`${side}_memory_is_reserved`]: isReserved[index],
-        [`${side}_memory_word`]: concat(...lanes.map((lane) => lane[index]).reverse()),
+        [`${side}_memory_word`]: vectorOf(lanes.map((lane) => lane[index])),
       });
     }
     const isProgram = equal(slice(a.address, programBits + 1, addressBits - programBits - 1), 0);

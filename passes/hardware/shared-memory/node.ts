@@ -1,5 +1,6 @@
 import { rtl, sharedMemory } from '../../../compiler/index.js';
 import { pinOf } from '../accesses/system.js';
+import { vectorOf } from '../logic/vectors.js';
 import { bootLoader } from './boot.js';
 import { busPort, isBusPin } from './bus-port.js';
 import { COUNT_BITS, engine } from './engine.js';
@@ -7,7 +8,7 @@ import { controlStore, localMemory } from './memories.js';
 import { requester, server } from './network-port.js';
 import { addOutputs, driveCounter, Nets } from './wiring.js';
 
-const { any, concat, constant, HIGH, LOW, or } = rtl;
+const { any, constant, HIGH, LOW, or } = rtl;
 const { EVENTS, RESPONSE, WORD_BITS } = sharedMemory;
 
 type Layout = sharedMemory.Layout;
@@ -51,7 +52,7 @@ export function node(circuit: rtl.Circuit, layout: Layout, program: sharedMemory
     nets.drive('uploaded', or(nets.get('a_store_writes'), nets.get('b_store_writes')));
     nets.drive('sc_lost', or(nets.get('a_sc_lost'), nets.get('b_sc_lost')));
     nets.drive('boundary_moved', nets.get('a_sets_boundary'));
-    addOutputs(module, { events: concat(...EVENTS.map((name) => nets.get(name)).reverse()) });
+    addOutputs(module, { events: vectorOf(EVENTS.map((name) => nets.get(name))) });
   });
 }
 

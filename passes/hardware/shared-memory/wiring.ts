@@ -1,5 +1,6 @@
 import { entryOf, rtl, type sharedMemory } from '../../../compiler/index.js';
 import { fifo } from '../fifo.js';
+import { vectorOf } from '../logic/vectors.js';
 
 // Declares and joins ports by name. A pin `x` is `x_i` where it is read and `x_o` where it is driven.
 
@@ -67,7 +68,7 @@ export function wordOf<Name extends string>(
   { names }: sharedMemory.BitRecord<Name>,
   fields: Record<Name, rtl.Expr>,
 ): rtl.Expr {
-  return rtl.concat(...names.map((name) => fields[name]).reverse());
+  return vectorOf(names.map((name) => fields[name]));
 }
 
 /** Cuts a signal to `width` bits, or fills it up with its sign. */
