@@ -58,7 +58,7 @@ export function elaborate(
     flows: [],
     arbitration,
     accesses,
-    sharedMemory: sharedMemoryOf(spec),
+    sharedMemory: sharedMemoryOf(spec, clockHz),
     transfers: undefined,
     metrics: {},
     provenance: {},

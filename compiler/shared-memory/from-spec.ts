@@ -31,11 +31,35 @@ function planOf(written: Written): SharedMemory {
   };
 }
 
-export function sharedMemoryOf(spec: Spec): SharedMemory | undefined {
+export function sharedMemoryOf(spec: Spec, clockHz: number): SharedMemory | undefined {
   if (!spec.shared_memory) return undefined;
   const memory = planOf(spec.shared_memory);
   failIfAny('input', [...sizeProblems(memory).slice(0, 1), ...companyProblems(spec, memory)]);
+  failIfAny('unmet', overloads(spec.shared_memory, clockHz));
   return memory;
+}
+
+/** Half of the accesses are reads: a burst goes one way, and a single beat the other. */
+function meanBeatsOf({ burst }: Written): number {
+  return (1 + burst) / 2;
+}
+
+/** At each of a node's ports. */
+function beatsPerSecondOf(written: Written): number {
+  return (written.bandwidth / WORD_BITS / written.burst) * meanBeatsOf(written);
+}
+
+function overloads(written: Written, clockHz: number): Problem[] {
+  const load = beatsPerSecondOf(written) / clockHz;
+  if (load <= 1 || written.nodes.length === 1) return [];
+  return [
+    {
+      code: 'limit/port-bandwidth',
+      message: `at this bandwidth a node's ports, which move a word a cycle, would be busy ${Math.ceil(100 * load)}% of the time`,
+      remedy: 'lower it, or raise the clock or shared_memory.burst',
+      path: [KEY, 'bandwidth'],
+    },
+  ];
 }
 
 function conflicts(
@@ -118,12 +142,11 @@ export function nodePortsOf({ shared_memory: written }: Spec, core: string): [st
  */
 export function withNodeFlows(spec: Spec): Spec {
   if (!spec.shared_memory) return spec;
-  const { nodes, bandwidth, burst } = spec.shared_memory;
+  const { nodes } = spec.shared_memory;
   const layout = new Layout(planOf(spec.shared_memory));
   const pairs = nodes.flatMap((from) => nodes.filter((to) => to !== from).map((to) => [from, to]));
-  // Half of the accesses are reads: a burst goes one way, and a single beat the other.
-  const beats = (1 + burst) / 2;
-  const beatsPerSecond = (bandwidth / (nodes.length - 1) / WORD_BITS / burst) * beats;
+  const beats = meanBeatsOf(spec.shared_memory);
+  const beatsPerSecond = beatsPerSecondOf(spec.shared_memory) / (nodes.length - 1);
   const flows = EXCHANGES.flatMap((exchange) =>
     pairs.map(([from, to]) => ({
       from: `${from}.${portKeyOf(exchange)}`,

@@ -146,6 +146,7 @@ describe('a spec', () => {
     ['a page is larger', sharedSpec(2, { page: '4 KiB' })],
     ['the control store is larger', sharedSpec(2, { control_store: 256 })],
     ['over half of a local memory', sharedSpec(2, { program_room: 256 })],
+    ['busy 282% of the time', sharedSpec(2, { bandwidth: '9 GB/s' })],
     ['cannot read', sharedSpec(2, { microcode: 'missing.mc' })],
     [
       'one that its shared memory takes',
