@@ -77,7 +77,7 @@ export * as memoryUnits from './scenarios/memory/index.js';
 export { designOfPart, type Part } from './scenarios/part.js';
 export { renderTestbenches } from './scenarios/testbenches.js';
 export { renderVectorDrivers, type VectorPart } from './scenarios/vector-bench.js';
-export { type Annealable, anneal, typicalRise } from './search/anneal.js';
+export { type Annealable, anneal, roundsOf, typicalRise } from './search/anneal.js';
 export { type FrontStanding, standingOf } from './search/compare-fronts.js';
 export { evolve, type Species } from './search/genetic.js';
 export {

@@ -1,3 +1,4 @@
+import { range } from '../support/collections.js';
 import type { Random } from './random.js';
 
 /** A state that simulated annealing changes in place. */
@@ -45,6 +46,21 @@ export function anneal(state: Annealable, schedule: Schedule, random: Random): n
     }
   }
   return best;
+}
+
+/** Cuts one cooling into rounds, between which a search can tidy up. Temperatures are in multiples of `unit`. */
+export function roundsOf(
+  rounds: number,
+  moves: number,
+  unit: number,
+  { start, end }: { start: number; end: number },
+): Schedule[] {
+  const temperatureAt = (round: number): number => unit * start * (end / start) ** (round / rounds);
+  return range(rounds).map((round) => ({
+    moves: Math.ceil(moves / rounds),
+    startTemperature: temperatureAt(round),
+    endTemperature: temperatureAt(round + 1),
+  }));
 }
 
 /** The median rise in cost over some trial moves: the natural scale for a schedule's temperatures. */

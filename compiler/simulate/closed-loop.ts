@@ -119,7 +119,17 @@ class ClosedEnds implements Ends {
   receive(word: number, _destination: number, cycle: number): void {
     const { beat, flow } = this.travelling[word >> 1];
     const age = Math.min(2 ** this.system.ageBits - 1, cycle - beat.birth);
-    this.received[lookUp(this.numberOf, flow.to[0])] = { ...beat, requester: flow.tid[0], age };
+    // Spreading the beat would take a third of the simulation's time.
+    const { kind, tag, line, isLast, isUrgent } = beat;
+    this.received[lookUp(this.numberOf, flow.to[0])] = {
+      requester: flow.tid[0],
+      kind,
+      tag,
+      line,
+      isLast,
+      age,
+      isUrgent,
+    };
     this.spare.push(word >> 1);
   }
 
@@ -148,6 +158,7 @@ class ClosedEnds implements Ends {
     if (sender < this.requesters.length) return this.requesters[sender].beatAt(cycle);
     const { reply } = this.responders[sender - this.requesters.length];
     if (!reply) throw new Error('a memory was asked for a beat that it does not have');
-    return { ...reply, birth: cycle - reply.age };
+    const { requester, kind, tag, line, isLast, isUrgent, age } = reply;
+    return { requester, kind, tag, line, isLast, isUrgent, birth: cycle - age };
   }
 }

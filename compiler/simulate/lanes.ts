@@ -29,6 +29,10 @@ export class Lanes {
     this.distances = new Int32Array(laneSizes.length);
   }
 
+  isShared(output: number): boolean {
+    return this.laneOf[output] !== NONE;
+  }
+
   /** The first bidder of a cycle keeps its own ticket; a better one takes that ticket over; a worse one gets `NONE`. */
   bid(output: number, cycle: number, ticket: number): number {
     const lane = this.laneOf[output];

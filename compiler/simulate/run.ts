@@ -198,7 +198,8 @@ export class Run {
 
   private offer(output: number, branch: number, queue: number): void {
     if (!this.hasRoom(output)) return;
-    if (this.ranking) entryOf(this.bids, this.fabric.outputs[output].lane, () => []).push([branch, queue]);
+    if (this.ranking && this.lanes.isShared(output))
+      entryOf(this.bids, this.fabric.outputs[output].lane, () => []).push([branch, queue]);
     else this.bid(output, branch, queue);
   }
 

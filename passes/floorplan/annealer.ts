@@ -1,4 +1,4 @@
-import { type Annealable, anneal, geometry, Random, range, sumOf } from '../../compiler/index.js';
+import { type Annealable, anneal, geometry, Random, range, roundsOf, sumOf } from '../../compiler/index.js';
 import { Arrangement } from './arrangement.js';
 import { HotSpots } from './hot-spots.js';
 import { type Layout, rectIn } from './packer.js';
@@ -28,19 +28,9 @@ export function annealFloorplan({
 }): Plan {
   const random = new Random(seed);
   const state = new FloorplanState(problem, random);
-  const temperatureAt = (round: number): number =>
-    state.blockShare * TEMPERATURES.start * (TEMPERATURES.end / TEMPERATURES.start) ** (round / ROUNDS);
-  for (let round = 0; round < ROUNDS && state.canMove; round++) {
+  for (const schedule of state.canMove ? roundsOf(ROUNDS, moves, state.blockShare, TEMPERATURES) : []) {
     state.refresh();
-    anneal(
-      state,
-      {
-        moves: Math.ceil(moves / ROUNDS),
-        startTemperature: temperatureAt(round),
-        endTemperature: temperatureAt(round + 1),
-      },
-      random,
-    );
+    anneal(state, schedule, random);
   }
   return state.bestPlan();
 }

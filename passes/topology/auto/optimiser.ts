@@ -1,4 +1,4 @@
-import { type Annealable, anneal, Random } from '../../../compiler/index.js';
+import { type Annealable, anneal, Random, roundsOf } from '../../../compiler/index.js';
 import { restore, type Snapshot, snapshotOf } from '../network/export.js';
 import { mergeRouters } from '../network/merge.js';
 import type { NetworkProblem } from '../network/problem.js';
@@ -32,18 +32,8 @@ export function optimiseNetwork({ problem, start, moves, seed }: OptimiserJob): 
   const random = new Random(seed);
   const state = restore(new NetworkState(problem), start);
   const search = new NetworkSearch(state, random);
-  const temperatureAt = (round: number): number =>
-    search.flowShare * TEMPERATURES.start * (TEMPERATURES.end / TEMPERATURES.start) ** (round / ROUNDS);
-  for (let round = 0; round < ROUNDS; round++) {
-    anneal(
-      search,
-      {
-        moves: Math.ceil(moves / ROUNDS),
-        startTemperature: temperatureAt(round),
-        endTemperature: temperatureAt(round + 1),
-      },
-      random,
-    );
+  for (const schedule of roundsOf(ROUNDS, moves, search.flowShare, TEMPERATURES)) {
+    anneal(search, schedule, random);
     tidy(state);
   }
   polish(state);
