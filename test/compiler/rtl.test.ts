@@ -171,6 +171,24 @@ describe('the printers', () => {
     expect((await Promise.all(runs)).map(({ exitCode }) => exitCode)).toEqual([0, 0]);
   });
 
+  it('put a short choice on one line, and a long update on several', () => {
+    const circuit = newCircuit();
+    const { top } = circuit;
+    const count = top.register('count_q', 4);
+    const causes = range(4).map((index) => top.input(`a_rather_long_name_of_a_cause${index}`, 4));
+    const step = { when: rtl.not(rtl.equal(count, 9)), value: rtl.add(count, 1) };
+    const next = top.select(top.wire('next_count', 4), [step], count);
+    top.update(count, rtl.or(next, ...causes));
+    const verilog = renderCircuit(circuit, 'verilog').get('verilog/top.v');
+    expect(verilog).toContain("assign next_count = (count_q != 4'd9) ? count_q + 4'd1 : count_q;");
+    expect(verilog).toContain(
+      '    count_q <=\n        next_count |\n        a_rather_long_name_of_a_cause0 |\n',
+    );
+    expect(renderCircuit(circuit, 'vhdl').get('vhdl/top.vhd')).toContain(
+      'std_logic_vector(unsigned(count_q) + 1)',
+    );
+  });
+
   itSimulates('name exactly the bits that are left unused', async () => {
     const circuit = newCircuit();
     circuit.top.assign(circuit.top.output('middle', 2), rtl.slice(circuit.top.input('word', 8), 3, 2));

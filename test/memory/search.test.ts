@@ -163,6 +163,15 @@ it('warns of a scratchpad that takes longer to load than it saves', async () => 
   expect((await searched(probing(5000))).codes).toEqual([]);
 });
 
+it('judges nothing that was not searched for, as in a check', async () => {
+  const trace = { kernel: 'heap', elements: 256 };
+  const own = { trace, check_trace: { kernel: 'heap', elements: 8192 } };
+  const codesOf = async (more) =>
+    (await searched({ ...own, ...more }, { set: ['passes.memory.steps=0'] })).codes;
+  expect(await codesOf({ budget: { brams: 1 } })).toEqual([]);
+  expect(await codesOf({ design: [{ scratchpad: { size: '2 KiB' } }] })).toEqual(['memory/overfitted']);
+});
+
 it('is compared with caches that fill their lines in whole words of a wide main memory', async () => {
   const trace = { kernel: 'loop', times: 1, body: [{ read: 8, size: '32 B' }] };
   const found = await searched({ trace, budget: { brams: 1 } }, { set: ['memory.main=lpddr'] });

@@ -36,12 +36,30 @@ describe('random specs', () => {
     await fc.assert(property, { seed: 6, numRuns: 25, endOnFailure: true });
   });
 
+  it('have the same checkers whatever their design, so that ccache compiles those once', async () => {
+    const texts = new Map();
+    for (const seed of [2, 3, 4, 12, 14]) {
+      const { spec } = mixedSpec(new Random(seed, 'mixed'));
+      const { files } = await build(spec, {
+        hdl: ['verilog'],
+        set: ['passes.memory.steps=0', 'passes.report.comparison=false'],
+      });
+      for (const [path, text] of files) {
+        const [name] = /\w+_bench\.(h|cpp)$/.exec(path) ?? [];
+        if (name) texts.set(name, (texts.get(name) ?? new Set()).add(text));
+      }
+    }
+    expect(Array.from(texts.values(), ({ size }) => size)).toEqual([1, 1, 1, 1, 1, 1, 1]);
+  });
+
   // A slice of the benchmark `random`, in which a seed gives the same spec.
-  itSimulates.each([2, 4, 8, 20])(
-    'that mix features give RTL that is lint-clean and works (seed %i)',
-    async (seed) => {
-      const built = await build(mixedSpec(new Random(seed, 'mixed')).spec, { seed, hdl: ['verilog'] });
-      await verifyRtl(built, ['verilator']);
-    },
-  );
+  itSimulates.each([
+    [2, 'verilator', 'verilog'],
+    [4, 'verilator', 'verilog'],
+    [8, 'verilator', 'verilog'],
+    [20, 'ghdl', 'vhdl'],
+  ])('that mix features give RTL that works: seed %i under %s', async (seed, simulator, hdl) => {
+    const { spec } = mixedSpec(new Random(seed, 'mixed'));
+    await verifyRtl(await build(spec, { seed, hdl: [hdl] }), [simulator]);
+  });
 });

@@ -1,5 +1,5 @@
 import { failIfAny, type Problem } from '../../diagnostics/problem.js';
-import { listOf } from '../../diagnostics/wording.js';
+import { counted, listOf } from '../../diagnostics/wording.js';
 import { NameScope } from '../../rtl/names.js';
 import { entryOf, groupBy, leastBy, maxOf } from '../../support/collections.js';
 import { formatQuantity } from '../../text/units.js';
@@ -87,7 +87,7 @@ function overloads(system: PortSystem, stations: Station[], connections: Connect
     const clock = formatQuantity(isLane ? system.networkHz : system.hzOf(port), 'frequency');
     const place = isLane
       ? `its lane of the network, at ${clock},`
-      : `at ${port.dataBits} bits and ${clock} it`;
+      : `at ${counted(port.dataBits, 'bit')} and ${clock} it`;
     return {
       code: 'limit/port-bandwidth',
       message: `port ${port.name} ${verb} too much (${flows}): with the protocol's overhead, ${place} would be busy ${Math.ceil(100 * load - 1e-6)}% of the time`,
