@@ -1,6 +1,6 @@
 import { rtl, sharedMemory } from '../../../compiler/index.js';
-import { driveFlag } from '../accesses/core-port.js';
-import { COUNT_BITS } from './engine.js';
+import { addChannel, addReadData, addWriteResponse, type Channel } from './bus-channels.js';
+import { COUNT_BITS } from './engine-state.js';
 import { VECTOR_BITS } from './sequencer.js';
 import { addOutputs, chosen, inputsOf, load } from './wiring.js';
 
@@ -16,33 +16,6 @@ const LOGICAL_BITS = WINDOW_SHIFT - 2;
 
 export function isBusPin(pin: string): boolean {
   return /^(aw|ar|w|r|b)(id|addr|len|size|burst|data|strb|last|resp|valid|ready)$/.test(pin);
-}
-
-/** The beat that a channel offers: what is at its pins, or what came earlier and has not been popped. */
-interface Channel<Name extends string> {
-  valid: rtl.Signal;
-  fields: Record<Name, rtl.Signal>;
-  pops: rtl.Signal;
-}
-
-function addChannel<Name extends string>(
-  module: rtl.Module,
-  name: string,
-  widths: Record<Name, number>,
-): Channel<Name> {
-  module.section(`${name.toUpperCase()} is ready unless it holds a beat, and passes a new one straight on.`);
-  const isHeld = module.register(`${name}_is_held_q`);
-  const fields = Object.entries<number>(widths).map(([field, width]) => {
-    const pin = module.input(`${name}${field}_i`, width);
-    const held = module.register(`${name}_${field}_q`, width);
-    module.update(held, pin, { enable: not(isHeld) });
-    return [field, chosen(module, `${name}_${field}`, [[isHeld, held]], pin)];
-  });
-  const valid = module.define(`${name}_valid`, or(isHeld, module.input(`${name}valid_i`)));
-  const pops = module.wire(`${name}_pops`);
-  module.update(isHeld, and(valid, not(pops)), { reset: 0 });
-  addOutputs(module, { [`${name}ready`]: not(isHeld) });
-  return { valid, fields: Object.fromEntries(fields), pops };
 }
 
 /** The core interface unit. */
@@ -136,8 +109,9 @@ class BusPort {
     this.addProgress(left, isDirect, refusal);
     this.addDirectAccess(logical, refusal);
     this.addCommand(window, logical, left);
-    this.addReadData(request, left, refusal);
-    this.addWriteResponse(request, refusal);
+    const beat = { ...this.pins, ...this.wires, id: request.id, left, refusal };
+    addReadData(module, beat);
+    addWriteResponse(module, beat);
   }
 
   private addChoice(): Request {
@@ -275,56 +249,5 @@ class BusPort {
       a_in_last: or(not(hasInput), equal(owed, 1)),
       a_can_reply: or(isWrite, wires.r_is_free),
     });
-  }
-
-  private addReadData({ id }: Request, left: rtl.Signal, refusal: rtl.Signal): void {
-    const { module, pins, wires } = this;
-    module.section(
-      'R. A private word comes straight from the memory, and is kept if the core does not take it.',
-    );
-    const valid = module.register('r_valid_q');
-    const isFresh = module.register('r_is_fresh_q');
-    const data = module.register('r_data_q', WORD_BITS);
-    const response = module.register('r_response_q', 2);
-    const isLast = module.register('r_is_last_q');
-    const tag = module.register('r_id_q', id.width);
-    const fills = module.define(
-      'r_fills',
-      and(not(wires.is_write), or(wires.moves_alone, wires.engine_moves)),
-    );
-    module.assign(wires.r_is_free, or(not(valid), pins.rready));
-    driveFlag(module, valid, fills, pins.rready);
-    module.update(isFresh, and(fills, wires.moves_alone, not(any(refusal))), { reset: 0 });
-    load(module, data, [
-      [fills, gate(pins.a_reply_data, wires.engine_moves)],
-      [isFresh, pins.a_memory_word],
-    ]);
-    load(module, response, [
-      [fills, chosen(module, 'r_response', [[wires.moves_alone, refusal]], pins.a_reply_response)],
-    ]);
-    load(module, isLast, [[fills, equal(left, 1)]]);
-    load(module, tag, [[fills, id]]);
-    const rdata = chosen(module, 'r_data', [[isFresh, pins.a_memory_word]], data);
-    addOutputs(module, { rid: tag, rdata, rresp: response, rlast: isLast, rvalid: valid });
-  }
-
-  private addWriteResponse({ id }: Request, refusal: rtl.Signal): void {
-    const { module, pins, wires } = this;
-    module.section('B gives the worst response of all beats.');
-    const valid = module.register('b_valid_q');
-    const worst = module.register('worst_q', 2);
-    const response = module.register('b_response_q', 2);
-    const tag = module.register('b_id_q', id.width);
-    const fills = module.define('b_fills', and(wires.is_write, wires.retires));
-    const sum = module.define(
-      'worst_d',
-      or(worst, gate(refusal, wires.moves_alone), gate(pins.a_outcome, pins.a_ends)),
-    );
-    module.update(worst, gate(sum, not(wires.retires)), { reset: 0 });
-    module.assign(wires.b_is_free, or(not(valid), pins.bready));
-    driveFlag(module, valid, fills, pins.bready);
-    load(module, response, [[fills, sum]]);
-    load(module, tag, [[fills, id]]);
-    addOutputs(module, { bid: tag, bresp: response, bvalid: valid });
   }
 }

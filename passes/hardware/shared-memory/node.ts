@@ -3,7 +3,8 @@ import { pinOf } from '../accesses/system.js';
 import { vectorOf } from '../logic/vectors.js';
 import { bootLoader } from './boot.js';
 import { busPort, isBusPin } from './bus-port.js';
-import { COUNT_BITS, engine } from './engine.js';
+import { engineModule } from './engine.js';
+import { COUNT_BITS } from './engine-state.js';
 import { controlStore, localMemory } from './memories.js';
 import { requester, server } from './network-port.js';
 import { addOutputs, driveCounter, Nets } from './wiring.js';
@@ -81,7 +82,7 @@ function addEngines(circuit: rtl.Circuit, nets: Nets, layout: Layout): void {
   for (const [side, own] of Object.entries(fixed))
     nets.add(
       `engine_${side}`,
-      engine(circuit, layout),
+      engineModule(circuit, layout),
       (pin) => own[pin] ?? (COMMON.includes(pin) ? pin : `${side}_${pin}`),
     );
 }
