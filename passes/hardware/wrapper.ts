@@ -5,6 +5,7 @@ export class Wrapper extends rtl.Circuit {
   private readonly inner: rtl.Module;
   private readonly innerPorts: Map<string, rtl.Signal>;
   private readonly connections = new Map<string, rtl.Expr>();
+  private readonly exposed = new Map<string, string>();
 
   constructor(name: string, reset: Design['reset'], inner: rtl.Module) {
     super(name, reset);
@@ -27,6 +28,24 @@ export class Wrapper extends rtl.Circuit {
     const wire = this.top.wire(port, lookUp(this.innerPorts, port).width);
     this.connections.set(port, wire);
     return wire;
+  }
+
+  /** A port for the pin of the block at `owner`. It gets another name than `wanted` if that is illegal or taken. */
+  expose(
+    owner: string,
+    pin: string,
+    wanted: string,
+    { role, width }: rtl.Signal,
+    comment?: string,
+  ): rtl.Signal {
+    const port = this.top[role === 'input' ? 'input' : 'output'](wanted, width, { comment });
+    this.exposed.set(`${owner} ${pin}`, port.name);
+    return port;
+  }
+
+  /** The name that such a port got. */
+  portFor(owner: string, pin: string): string {
+    return lookUp(this.exposed, `${owner} ${pin}`);
   }
 
   /** Of these ports, as far as the inner top has them and none has been taken, holds the inputs at zero and leaves the outputs open. */

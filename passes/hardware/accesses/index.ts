@@ -28,7 +28,7 @@ function benchCircuit(part: VectorPart, inner: Wrapper, system: accesses.AccessS
   const add = (port: string, block: rtl.Module, given: Record<string, rtl.Expr> = {}): void => {
     const signalFor = (own: rtl.Signal): rtl.Expr => {
       const pin = pinOf(own);
-      if (isCorePin(pin) || pin.startsWith('dram_')) return circuit.take(`${port}_${pin}`);
+      if (isCorePin(pin) || pin.startsWith('dram_')) return circuit.take(inner.portFor(port, pin));
       if (own.role === 'input') return given[pin] ?? lookUp(pins, pin);
       const wire = pins.get(`${pin}_${port}`) ?? top.wire(`${port}_${pin}`, own.width);
       flags.get(pin === 'violation' ? 'timing_violation' : pin)?.push(rtl.any(wire));

@@ -70,10 +70,7 @@ function attach(circuit: Wrapper, port: string, block: rtl.Module, comment: stri
   const signalFor = (own: rtl.Signal): rtl.Expr => {
     const { role, width } = own;
     const name = `${port}_${pinOf(own)}`;
-    if (isOuter(own))
-      return top[role === 'input' ? 'input' : 'output'](name, width, {
-        comment: own === first ? comment : undefined,
-      });
+    if (isOuter(own)) return circuit.expose(port, pinOf(own), name, own, own === first ? comment : undefined);
     if (circuit.has(inNetwork[pinOf(own)])) return circuit.take(inNetwork[pinOf(own)]);
     return role === 'input' ? rtl.constant(0, width) : top.wire(name, width);
   };

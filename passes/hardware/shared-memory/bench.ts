@@ -3,7 +3,6 @@ import { pinOf } from '../accesses/system.js';
 import { Wrapper } from '../wrapper.js';
 import { BenchCore } from './bench-core.js';
 import { isBusPin } from './bus-port.js';
-import { outerPinOf } from './system.js';
 
 /** The system, with a scripted core at each node. */
 export function benchCircuit(
@@ -26,7 +25,7 @@ export function benchCircuit(
   for (const [number, stem] of layout.stems.entries()) {
     const signalFor = (own: rtl.Signal): rtl.Expr => {
       const pin = pinOf(own);
-      if (isBusPin(pin)) return circuit.take(outerPinOf(stem, pin));
+      if (isBusPin(pin)) return circuit.take(inner.portFor(stem, pin));
       if (pin === 'salt') return rtl.constant(1 + 509 * number, own.width);
       if (!flags.has(pin)) return pins.get(`${pin}_${stem}`) ?? lookUp(pins, pin);
       const wire = top.wire(`${stem}_${pin}`);
@@ -34,7 +33,9 @@ export function benchCircuit(
       return wire;
     };
     top.instantiate(stem, core, Object.fromEntries(core.ports.map((own) => [own.name, signalFor(own)])));
-    const [events, hasFailed] = ['events', 'write_failed'].map((pin) => circuit.take(outerPinOf(stem, pin)));
+    const [events, hasFailed] = ['events', 'write_failed'].map((pin) =>
+      circuit.take(inner.portFor(stem, pin)),
+    );
     top.assign(lookUp(pins, `events_${stem}`), rtl.concat(hasFailed, events));
     top.assign(lookUp(pins, `has_event_${stem}`), rtl.or(hasFailed, rtl.any(events)));
   }

@@ -15,7 +15,7 @@ const SPARE_PINS = [
 ];
 
 /** The system's port for a pin of a node. */
-export function outerPinOf(stem: string, pin: string): string {
+function outerPinOf(stem: string, pin: string): string {
   return isBusPin(pin) ? `s_axi_${stem}_${pin}` : `${stem}_${pin}`;
 }
 
@@ -46,10 +46,10 @@ function attach(circuit: Wrapper, block: rtl.Module, core: Core, number: number,
   const portFor = (exchange: 'request' | 'reply'): string | undefined =>
     core.ports.find(({ key }) => key === sharedMemory.portKeyOf(exchange))?.name;
   const first = block.ports.find((own) => isBusPin(pinOf(own)));
-  const outerPort = (own: rtl.Signal): rtl.Signal =>
-    top[own.role === 'input' ? 'input' : 'output'](outerPinOf(stem, pinOf(own)), own.width, {
-      comment: own === first ? `Core ${core.name} is node ${number}.` : undefined,
-    });
+  const outerPort = (own: rtl.Signal): rtl.Signal => {
+    const comment = own === first ? `Core ${core.name} is node ${number}.` : undefined;
+    return circuit.expose(stem, pinOf(own), outerPinOf(stem, pinOf(own)), own, comment);
+  };
   const signalFor = (own: rtl.Signal): rtl.Expr => {
     const pin = pinOf(own);
     const stream = streamPinOf(pin);
