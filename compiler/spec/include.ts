@@ -2,7 +2,7 @@ import { dirname, resolve } from 'node:path';
 import { z } from 'zod';
 import { NocsmithError, type Problem, type SourceLocation, type SpecPath } from '../diagnostics/problem.js';
 import { didYouMean } from '../diagnostics/wording.js';
-import { isRecord } from '../support/collections.js';
+import { asRecord, isRecord } from '../support/collections.js';
 import { pathFrom, SourceText } from '../text/source.js';
 import type { AddedKey } from './added-keys.js';
 import { Expansion } from './core-arrays.js';
@@ -17,6 +17,9 @@ import { YamlFile } from './yaml.js';
 // Composition by renaming, after Pinto, Carloni and Sangiovanni-Vincentelli.
 
 const MOST_FILES = 256;
+
+/** They describe hardware of the included cores, so its absence would surprise. */
+const MISSED_KEYS = ['accesses', 'barriers', 'shared_memory'];
 
 type Entry = z.output<typeof includeSchema>;
 type Locate = (path: SpecPath, atKey?: boolean) => SourceLocation | undefined;
@@ -38,6 +41,7 @@ interface Layer {
 export class Composer {
   /** Those that it has read. */
   readonly sources: SourceText[] = [];
+  readonly warnings: Problem[] = [];
   private readonly problems: Problem[];
   private readonly keys: readonly AddedKey[];
   private filesRead = 0;
@@ -89,6 +93,8 @@ export class Composer {
       const source = SourceText.read(path);
       this.sources.push(source);
       const file = new YamlFile(source);
+      if (!this.sources.slice(0, -1).some((own) => own.file === source.file))
+        this.warnings.push(...missedKeys(file));
       const known = this.problems.length;
       const expansion = new Expansion(inSchemaCase(specSchema(), file.data), (problem) =>
         this.problems.push({ ...problem, location: file.locate(problem.path ?? []) }),
@@ -113,6 +119,15 @@ export class Composer {
       return undefined;
     }
   }
+}
+
+function missedKeys(file: YamlFile): Problem[] {
+  return MISSED_KEYS.filter((key) => Object.hasOwn(asRecord(file.data), key)).map((key) => ({
+    code: 'spec/not-included',
+    message: `${key} is left out: only the cores, flows and clocks of an included spec are taken`,
+    remedy: 'write it in the spec that is built, with the names that the cores have there',
+    location: file.locate([key], true),
+  }));
 }
 
 function checkRenames({ cores }: Part, { rename }: Entry, report: Report): void {

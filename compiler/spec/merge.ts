@@ -122,7 +122,7 @@ function sharedFlow(mine: Data, theirs: Data, keys: Keys): Data {
   for (const key of ['max_hops', 'max_latency', 'max_cycles', 'target_hops', 'burst'] as const) {
     if ((b[key] ?? Infinity) < (a[key] ?? Infinity)) flow[key] = theirs[key];
   }
-  for (const key of ['bandwidth', 'read', 'write'] as const) {
+  for (const key of ['bandwidth', 'read', 'write', 'access'] as const) {
     const sum = (a[key] ?? 0) + (b[key] ?? 0);
     if (sum > 0) flow[key] = `${sum} b/s`;
   }

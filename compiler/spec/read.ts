@@ -118,7 +118,7 @@ function read(source: SourceText, registry: Registry, settings: readonly string[
     spec,
     written,
     files: sources.map((own) => own.file),
-    warnings: [source, ...sources].flatMap((own) => own.warnings),
+    warnings: [source, ...sources, composer].flatMap((own) => own.warnings),
     topologyOptions,
     targetOptions,
     passOptions,
