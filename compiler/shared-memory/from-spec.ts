@@ -9,7 +9,7 @@ import type { SharedMemory } from './types.js';
 
 type Written = NonNullable<Spec['shared_memory']>;
 
-const EXCHANGES = ['request', 'reply'] as const;
+export const EXCHANGES = ['request', 'reply'] as const;
 const KEY = 'shared_memory';
 
 /** The stream port that a node has for its requests and for those to it, or for the replies. */
@@ -70,7 +70,7 @@ function conflicts(
     .map(([, path, message, remedy]) => ({ code: 'spec/conflict', message, remedy, path }));
 }
 
-function sizeProblems(memory: SharedMemory): Problem[] {
+export function sizeProblems(memory: SharedMemory): Problem[] {
   const { bytes, sharedBytes, pageBytes, programRoom, storeRoom } = memory;
   const { dataStart, pages } = new Layout(memory);
   return conflicts([

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { NAME, SYSTEM_WINDOW } from './microcode/format.js';
 
 /** What a read or a write in one window of the address space does. */
 export interface Command {
@@ -51,7 +52,16 @@ export const storedSharedMemory: z.ZodType<SharedMemory> = z.looseObject({
   microprogram: z
     .looseObject({
       instructions: z.array(z.string().regex(/^[0-9a-f]{16}$/)),
-      commands: z.array(z.looseObject({ name: z.string(), window: z.int(), isWrite: z.boolean() })),
+      commands: z.array(
+        z.looseObject({
+          name: z.string().regex(NAME),
+          window: z
+            .int()
+            .min(0)
+            .max(SYSTEM_WINDOW - 1),
+          isWrite: z.boolean(),
+        }),
+      ),
     })
     .optional(),
 });

@@ -1,7 +1,9 @@
+import { checkAccesses } from '../../accesses/rules.js';
 import { checkBarriers } from '../../barriers/rules.js';
 import type { Problem } from '../../diagnostics/problem.js';
 import { arrayFaultsOf } from '../../memory/local/arrays/rules.js';
 import { faultsOf } from '../../memory/rules.js';
+import { checkSharedMemory } from '../../shared-memory/rules.js';
 import { deadlockProblems } from '../deadlock.js';
 import type { Design } from '../types.js';
 import { limitProblems } from './limits.js';
@@ -36,6 +38,8 @@ const RULES: Record<string, (design: Design) => Iterable<string>> = {
   'design/routes': checkRoutes,
   'design/lanes': checkLanes,
   'design/barriers': checkBarriers,
+  'design/accesses': checkAccesses,
+  'design/shared-memory': checkSharedMemory,
   'design/spares': checkSpares,
   'design/route-sets': checkRouteSets,
 };

@@ -11,6 +11,7 @@ import {
   INSTRUCTION,
   MESSAGES,
   MOST_INSTRUCTIONS,
+  NAME,
   SYSTEM_WINDOW,
   VECTORS,
   vectorOf,
@@ -18,7 +19,6 @@ import {
 import { Instruction, Mistake } from './operations.js';
 
 const MOST_PROBLEMS = 50;
-const NAME = /^[a-z_]\w*$/i;
 
 interface Place {
   source: SourceText;

@@ -79,3 +79,6 @@ export const VECTORS = FIRST_MESSAGE_VECTOR + MESSAGES;
 export function vectorOf(window: number, isWrite: boolean): number {
   return 2 * window + Number(isWrite);
 }
+
+/** Of a command or a message. A command's becomes part of a C name. */
+export const NAME = /^[a-z_]\w*$/i;
