@@ -19,6 +19,7 @@ import { figureRows, headlinesOf, plain } from './report-figures.js';
 import { localMemoryRows } from './report-local.js';
 import { applicationSection, memorySection } from './report-memories.js';
 import { portTables } from './report-ports.js';
+import { serviceTables } from './report-services.js';
 import { flowSection, linkRows, routerRows } from './report-traffic.js';
 
 const options = z.strictObject({
@@ -89,6 +90,7 @@ async function emitReport(context: PassContext, { comparison }: z.output<typeof 
     breakdowns: breakdownsOf(design),
     comparison: comparison && design.flows.length > 0 ? await comparisonOf(context) : undefined,
     tables: portTables(design),
+    services: serviceTables(design),
     memories: memorySection(design),
     localMemories: localMemoryRows(design),
     arraySections: arraySections(design),

@@ -11,11 +11,12 @@ import {
   trafficByPort,
   wording,
 } from '../../../compiler/index.js';
+import { serviceGroups } from './service-constants.js';
 
 const ADDRESS_BITS = 64;
 
-/** The values of one port's `tdest` or `tid`, or a subordinate's addresses. */
-interface Group {
+/** Values that belong together, such as those of one port's `tdest`. */
+export interface Group {
   comment: string[];
   width: number;
   /** The values are then digits. */
@@ -29,8 +30,15 @@ export function constantFiles(design: Design, hdl: PassContext['hdl']): Map<stri
   const names = NameScope.identifiers();
   const flows = flowGroups(design, names);
   const addresses = mapEntriesOf(design).map((entry) => addressGroup(top, entry, names));
+  const services = serviceGroups(design).map((group) => ({
+    ...group,
+    constants: group.constants.map(({ name, value }) => ({
+      name: names.claim(`${top}_${name}`).toUpperCase(),
+      value,
+    })),
+  }));
   const subject = addresses.length > 0 ? 'addresses and flows' : 'flows';
-  const values = { top, subject, guard: top.toUpperCase(), groups: [...addresses, ...flows] };
+  const values = { top, subject, guard: top.toUpperCase(), groups: [...addresses, ...flows, ...services] };
   const files = [
     [`${top}.h`, 'constants.h'],
     ...(hdl.includes('verilog')

@@ -43,11 +43,22 @@ export const microcodePass = definePass({
   run: assembleMicrocode,
 });
 
+function warnOfRams({ costs, target, warn }: PassContext): void {
+  if (!costs.blockRam?.length || costs.blockRam.some(({ isDualPort }) => isDualPort)) return;
+  warn({
+    code: 'memory/no-dual-port',
+    message: `the nodes' memories have two ports that each read or write, and the RAM blocks of ${target.name} have not`,
+    remedy: 'choose a target that has them, such as ecp5 or xilinx7; here they would become flip-flops',
+    path: ['shared_memory'],
+  });
+}
+
 function emitSharedMemory(context: PassContext, { script_steps }: { script_steps: number }): void {
   const { design, circuit, hdl, files } = context;
   const memory = design.sharedMemory;
   const bench = sharedMemory.sharedBenchOf(design);
   if (!memory?.microprogram || !bench) return;
+  warnOfRams(context);
   const layout = new sharedMemory.Layout(memory);
   const part = sharedMemory.sharedSystemOf(design);
   const whole = systemCircuit(part.top, design, circuit.top, layout, memory.microprogram);
