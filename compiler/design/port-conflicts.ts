@@ -1,7 +1,7 @@
 import type { Problem, SpecPath } from '../diagnostics/problem.js';
 import type { Spec } from '../spec/schema.js';
 
-const FAULT_TOLERANCE = 'spares, reroutes and checked links are built for plain stream ports on one clock';
+const ROUTE_SETS = "it needs route sets, which do not keep the ports' messages on channels of their own";
 
 /** What a spec asks for elsewhere that its named ports cannot go with. */
 export function portConflicts(spec: Spec): Problem[] {
@@ -20,17 +20,11 @@ export function portConflicts(spec: Spec): Problem[] {
 
 function unsupported({ stack, network, tasks }: Spec): { path: SpecPath; what?: string; reason: string }[] {
   return [
-    {
-      isAsked: stack.spare_vertical_links > 0,
-      path: ['stack', 'spare_vertical_links'],
-      reason: FAULT_TOLERANCE,
-    },
-    { isAsked: stack.reroutes > 0, path: ['stack', 'reroutes'], reason: FAULT_TOLERANCE },
-    { isAsked: stack.error_detection, path: ['stack', 'error_detection'], reason: FAULT_TOLERANCE },
+    { isAsked: stack.reroutes > 0, path: ['stack', 'reroutes'], reason: ROUTE_SETS },
     {
       isAsked: network.spare_core_links !== 'none',
       path: ['network', 'spare_core_links'],
-      reason: FAULT_TOLERANCE,
+      reason: ROUTE_SETS,
     },
     {
       isAsked: network.topology.method === 'point-to-point',

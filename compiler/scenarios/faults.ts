@@ -60,6 +60,13 @@ export function faultsOf(design: Design, controls: Controls = controlsOf(design)
   return [...ofLinks, ...ofRouters];
 }
 
+/** The controls of the copy of the top in which things can be broken. */
+export function controlsWithFaults(design: Design): Controls {
+  const controls = controlsOf(design);
+  const port = { name: FAULT_PORT, width: faultsOf(design, controls).length, isVector: true };
+  return { ...controls, inputs: [...controls.inputs, port] };
+}
+
 /** Breaks each protected link and switch in turn: first without its spare or its routes, and then with them. */
 export class FaultTrials {
   private readonly design: Design;

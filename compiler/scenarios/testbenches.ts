@@ -10,7 +10,7 @@ import { renderTemplate } from '../render/templates.js';
 import type { Circuit } from '../rtl/circuit.js';
 import { lookUp, maxOf, offsetsOf, sumOf } from '../support/collections.js';
 import { benchOf, furtherPinsOf } from './bench.js';
-import { FAULT_PORT, faultsOf } from './faults.js';
+import { controlsWithFaults, faultsOf } from './faults.js';
 import { ScenarioPlanner } from './plan.js';
 import { sabotagedModules } from './saboteurs.js';
 import { needsSystemBench } from './system/layout.js';
@@ -30,7 +30,7 @@ export function sharedSourcesOf(design: Design): string[] {
 
 /** The scenarios for one seed, in the format that every testbench reads. */
 export function renderScenarios(design: Design, seed: number, suite: Suite = 'plain'): string {
-  if (needsSystemBench(design)) return renderSystemScenarios(design, seed);
+  if (needsSystemBench(design)) return renderSystemScenarios(design, seed, suite === 'faults');
   const planner = new ScenarioPlanner(design, seed);
   const numberOf = new Map(design.flows.map((flow, index) => [flow, index]));
   const streams = planner.bench.receivers.flatMap(({ core, received }, receiver) =>
@@ -70,17 +70,16 @@ export function renderTestbenches(
   circuit: Circuit,
   hdl: readonly Hdl[],
 ): Map<string, string> {
-  if (needsSystemBench(design)) return renderSystemSuite(design, circuit, hdl);
+  const render = needsSystemBench(design) ? renderSystemSuite : renderSuite;
   const controls = controlsOf(design);
-  const files = renderSuite(design, circuit, hdl, 'plain', controls);
+  const files = render(design, circuit, hdl, 'plain', controls);
   const faults = faultsOf(design, controls);
   if (faults.length === 0) return files;
   const modules = sabotagedModules(circuit, faults);
   const sabotaged = hdl.flatMap((language) => [...renderModules(circuit, modules, language)]);
-  const inputs = [...controls.inputs, { name: FAULT_PORT, width: faults.length, isVector: true }];
   return new Map([
     ...files,
-    ...renderSuite(design, circuit, hdl, 'faults', { ...controls, inputs }),
+    ...render(design, circuit, hdl, 'faults', controlsWithFaults(design)),
     ...sabotaged.map(([path, text]): [string, string] => [`${SUITES.faults}/${path}`, text]),
   ]);
 }
@@ -97,13 +96,19 @@ function renderMakefile(design: Design, hdl: readonly Hdl[], suite: Suite): stri
   });
 }
 
-function renderSystemSuite(design: Design, circuit: Circuit, hdl: readonly Hdl[]): Map<string, string> {
+function renderSystemSuite(
+  design: Design,
+  circuit: Circuit,
+  hdl: readonly Hdl[],
+  suite: Suite,
+  controls: Controls,
+): Map<string, string> {
   const files = [
-    [SCENARIO_FILE, renderScenarios(design, design.build.seed)],
-    ['Makefile', renderMakefile(design, hdl, 'plain')],
-    ...renderSystemDrivers(design, circuit, hdl),
+    [SCENARIO_FILE, renderScenarios(design, design.build.seed, suite)],
+    ['Makefile', renderMakefile(design, hdl, suite)],
+    ...renderSystemDrivers(design, circuit, hdl, controls),
   ];
-  return new Map(files.map(([name, text]) => [`${SUITES.plain}/${name}`, text]));
+  return new Map(files.map(([name, text]) => [`${SUITES[suite]}/${name}`, text]));
 }
 
 function streamPinNames(port: StreamPort, sends: boolean): string[] {

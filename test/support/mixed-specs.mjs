@@ -15,10 +15,10 @@ const CLASHES = [
   ['barriers', 'spares'],
   ['buses', 'point-to-point'],
   ['named streams', 'point-to-point'],
-  ['buses', 'spares'],
-  ['named streams', 'spares'],
-  ['clocks', 'spares'],
   ...['accesses', 'clocks', 'spares', 'point-to-point'].map((other) => ['shared memory', other]),
+  ['buses', 'route sets'],
+  ['named streams', 'route sets'],
+  ['clocks', 'route sets'],
 ];
 
 class Mixer {
@@ -217,9 +217,11 @@ function addSpares(mixer, method) {
   const { stack, network } = mixer.spec;
   stack.layers ??= 2;
   mixer.features.add('layers');
-  stack.spare_vertical_links = mixer.between(0, 2);
-  stack.reroutes = mixer.between(stack.spare_vertical_links > 0 ? 0 : 1, 2);
+  const hasRouteSets = mixer.takes('route sets', 0.8);
+  stack.spare_vertical_links = mixer.between(hasRouteSets ? 0 : 1, 2);
   Object.assign(stack, mixer.some(0.25, { spare_share: 0.5 }));
+  if (!hasRouteSets) return;
+  stack.reroutes = mixer.between(stack.spare_vertical_links > 0 ? 0 : 1, 2);
   if (method === 'mesh' && mixer.chance(0.4)) network.spare_core_links = 'greedy';
 }
 

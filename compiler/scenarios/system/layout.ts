@@ -1,3 +1,4 @@
+import { type ControlPort, type Controls, controlsOf } from '../../design/controls.js';
 import {
   busInterface,
   clockPins,
@@ -113,14 +114,16 @@ export class Layout {
   /** One for each direction of each transfer. */
   readonly paths: Path[];
   readonly domainHz: number[];
+  readonly controls: Controls;
   readonly bits = { input: 0, output: 0 };
   private readonly pinNumbers = new Map<string, number>();
   private readonly domains: Row<'domain'>[];
   private readonly channels: Row<'channel'>[] = [];
   private readonly endpoints: Row<'endpoint'>[] = [];
 
-  constructor(design: Design) {
+  constructor(design: Design, controls: Controls = controlsOf(design)) {
     this.design = design;
+    this.controls = controls;
     const { clocks = [] } = design;
     this.domainHz = [design.clockHz, ...clocks.map(({ hz }) => hz)];
     this.domains = [undefined, ...clocks].map((clock) => this.addDomain(clock));
@@ -132,16 +135,24 @@ export class Layout {
       }
     }
     this.addStreams();
+    for (const port of controls.inputs) this.addPin({ ...port, isInput: true });
+    for (const port of controls.outputs) this.addPin({ ...port, isInput: false });
     this.paths = this.managers.flatMap((manager) => this.pathsFrom(manager));
   }
 
   tables(seed: number, scenarios: number): DesignTables {
+    const rowOf = ({ name }: ControlPort): Row<'control'> => ({
+      pin: lookUp(this.pinNumbers, name),
+      text: name,
+    });
     return {
       suite: [{ scenarios, text: String(seed) }],
       pin: this.pins.map(({ low, width, name }) => ({ low, width, text: name })),
       domain: this.domains,
       channel: this.channels,
       endpoint: this.endpoints,
+      control: this.controls.inputs.map(rowOf),
+      flag: this.controls.outputs.map(rowOf),
       stream: this.streams.map(({ flow, sender, receiver, tid }) => ({
         flow: this.design.flows.indexOf(flow),
         receiver: receiver.index,

@@ -6,6 +6,7 @@ import { addEdges } from './edges.js';
 import { addErrands, errandRunners } from './errands.js';
 import { addExclusives } from './exclusives.js';
 import type { Layout, Station } from './layout.js';
+import { linkFaultsOf } from './link-faults.js';
 import { longBurstScenarios } from './long-bursts.js';
 import { rateScenarios } from './rates.js';
 import { CALM, type Conduct, longestLatency, type Scenario, tablesOf } from './scenario.js';
@@ -58,6 +59,19 @@ export class SystemPlanner {
         ({ script }) => script.transactions.length + script.packets.length > 0 || layout.paths.length === 0,
       )
       .map((scenario) => tablesOf(layout, scenario, latency, random));
+  }
+
+  /** For the copy of the top in which links can be broken. */
+  planFaults(): ScenarioTables[] {
+    const { layout, latency, random } = this;
+    return linkFaultsOf(layout).map(({ name, quiet, ...conditions }) => {
+      const scenario = this.scenario(name, {
+        ...conditions,
+        clocking: 'in-step',
+        mix: { cycles: 160, quiet },
+      });
+      return tablesOf(layout, scenario, latency, random);
+    });
   }
 
   private scenario(name: string, recipe: Recipe): Scenario {

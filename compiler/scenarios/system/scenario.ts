@@ -39,6 +39,9 @@ export interface Scenario {
   startsEarly?: boolean;
   probes?: boolean;
   cutAt?: number;
+  brokenAt?: number;
+  changes?: Row<'change'>[];
+  alarms?: Row<'alarm'>[];
 }
 
 /** In cycles of the slowest clock: how long the adapters, or a reset, may keep every port still. */
@@ -77,6 +80,7 @@ export function tablesOf(
     starts_early: startsEarly,
     probes,
     cut_at: cutAt,
+    broken_at: scenario.brokenAt ?? 0,
     patience: Math.ceil((PATIENCE + longestWait) * timing.slowestCycle) + 2 * (latency + buffered),
     drain: Math.ceil(DRAIN * timing.slowestCycle) + latency,
     text: name,
@@ -85,6 +89,8 @@ export function tablesOf(
     scenario: [row],
     clock: timing.rows(resetCycles, random),
     conduct,
+    change: scenario.changes ?? [],
+    alarm: scenario.alarms ?? [],
     ...script.tables((station) => timing.cycleOf(station)),
   };
 }

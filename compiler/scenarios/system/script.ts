@@ -72,7 +72,7 @@ export interface Gauge {
   leastShare: number;
 }
 
-type TrafficTables = Omit<ScenarioTables, 'scenario' | 'clock' | 'conduct'>;
+type TrafficTables = Omit<ScenarioTables, 'scenario' | 'clock' | 'conduct' | 'change' | 'alarm'>;
 
 /** Whether an exclusive access reaches the subordinate as such. */
 export function arrivesLocked(burst: Burst, subordinate: Subordinate): boolean {

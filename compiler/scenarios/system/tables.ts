@@ -58,6 +58,8 @@ const DESIGN_TABLES = {
     error_pin: '',
   },
   stream: { flow: '', receiver: '', tid: '', user_bits: 'of the sender; any more must be 0' },
+  control: { pin: 'an input for spares or faults, which is 0 as each scenario starts' },
+  flag: { pin: "a link's error output" },
 };
 
 const SCENARIO_TABLES = {
@@ -67,6 +69,7 @@ const SCENARIO_TABLES = {
     starts_early: 'cores do not wait for `running`',
     probes: 'looks for outputs that follow inputs within a cycle',
     cut_at: 'if not 0, it ends in mid-traffic at this cycle',
+    broken_at: 'if not 0, a link breaks at this cycle, and the ports are left alone from then on',
     patience: 'cycles in which something must move',
     drain: 'cycles at the end in which nothing may',
   },
@@ -90,6 +93,8 @@ const SCENARIO_TABLES = {
     errand_runner: 'a manager that must complete a transaction for each request, or none',
     holds_request: 'until then; otherwise only the response waits',
   },
+  change: { cycle: 'or none for before the reset', control: '', place: 'of a bit', level: '' },
+  alarm: { flag: 'it must be raised at the end, as no other may be' },
   page: { subordinate: '' },
   window: { low: 'a place: 4096 times the page, and the offset', bytes: '', resp: '' },
   transaction: {

@@ -1,9 +1,11 @@
+import type { Controls } from '../../design/controls.js';
 import type { Design } from '../../design/types.js';
 import type { Hdl } from '../../pipeline/plugin.js';
 import { renderTemplate } from '../../render/templates.js';
 import type { Circuit } from '../../rtl/circuit.js';
 import { maxOf } from '../../support/collections.js';
 import { furtherPinsOf } from '../bench.js';
+import { controlsWithFaults } from '../faults.js';
 import { Layout } from './layout.js';
 import { SystemPlanner } from './plan.js';
 import { FORMAT, linesOf } from './tables.js';
@@ -16,9 +18,10 @@ export const SYSTEM_SOURCES = [
   ),
 ];
 
-export function renderSystemScenarios(design: Design, seed: number): string {
-  const layout = new Layout(design);
-  const scenarios = new SystemPlanner(layout, seed).plan();
+export function renderSystemScenarios(design: Design, seed: number, hasFaults = false): string {
+  const layout = new Layout(design, hasFaults ? controlsWithFaults(design) : undefined);
+  const planner = new SystemPlanner(layout, seed);
+  const scenarios = hasFaults ? planner.planFaults() : planner.plan();
   const lines = [
     ...linesOf(FORMAT.designTables, layout.tables(seed, scenarios.length)),
     ...scenarios.flatMap((tables) => linesOf(FORMAT.scenarioTables, tables)),
@@ -31,9 +34,10 @@ export function renderSystemDrivers(
   design: Design,
   circuit: Circuit,
   hdl: readonly Hdl[],
+  controls: Controls,
 ): Map<string, string> {
   const { top } = design;
-  const { pins, bits } = new Layout(design);
+  const { pins, bits } = new Layout(design, controls);
   const furtherPins = furtherPinsOf(
     circuit,
     pins.map(({ name }) => name),
