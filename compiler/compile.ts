@@ -10,7 +10,7 @@ import { EFFORTS, type Effort, HDLS, type Hdl, type Plugin, STAGES, type Stage }
 import { Registry } from './pipeline/registry.js';
 import { refuseLateOverrides } from './pipeline/resume.js';
 import type { Progress } from './pipeline/run.js';
-import { Workers } from './search/workers.js';
+import { type SearchRunner, Workers } from './search/workers.js';
 import { validate } from './spec/issues.js';
 import { readSpec } from './spec/read.js';
 import { SourceText } from './text/source.js';
@@ -27,6 +27,8 @@ export interface CompileOptions {
   seed?: number;
   /** Worker threads; the output does not depend on it. */
   jobs?: number;
+  /** Takes the larger searches off this machine's threads. @experimental */
+  runSearches?: SearchRunner;
   stopAfter?: Stage;
   /** A folder in which to keep the results of the slow passes. The output does not depend on it. */
   cache?: string;
@@ -56,6 +58,7 @@ const OPTIONS = z.strictObject({
   effort: z.enum(EFFORTS).default('normal'),
   seed: z.int().min(0).default(1),
   jobs: z.int().min(1).default(availableParallelism),
+  runSearches: z.custom<SearchRunner>().optional(),
   stopAfter: z.enum(STAGES).optional(),
   cache: z.string().min(1).optional(),
   onProgress: z.custom<CompileOptions['onProgress']>().optional(),
@@ -105,7 +108,7 @@ async function run(
   const registry = await createRegistry(settings.plugins);
   if (saved) refuseLateOverrides(saved, settings.set, registry.passes);
   const loaded = readSpec(new SourceText(settings.file, specText), registry, settings.set);
-  const workers = new Workers(settings.jobs);
+  const workers = new Workers(settings.jobs, settings.runSearches);
   try {
     return await new Build(loaded, registry, settings).run(workers, saved);
   } catch (error) {

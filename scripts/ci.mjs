@@ -20,13 +20,20 @@ const TOOLS = {
   icepack: 'fpga-icestorm',
   sta: 'opensta',
   chromium: 'chromium',
+  sbatch: 'slurm-client',
+  slurmctld: 'slurmctld',
+  slurmd: 'slurmd',
+  munged: 'munge',
 };
+// The tests start daemons of their own, on loopback. These are the packages' services, which are to stay off.
+const SERVICES = ['slurmctld', 'slurmd', 'munge'];
+const SERVICE_POLICY = '/usr/sbin/policy-rc.d';
 const CELL_LIBRARIES = ['osu018', 'osu035'];
 const SYSTEMC = 'libsystemc-dev';
 const RESULTS = join(ROOT, 'build/test-results.json');
 
 function isInstalled(command) {
-  return spawnSync('sh', ['-c', `command -v ${command}`]).status === 0;
+  return spawnSync('sh', ['-c', `PATH="$PATH:/usr/sbin"; command -v ${command}`]).status === 0;
 }
 
 function hasSystemC() {
@@ -46,16 +53,31 @@ function installTools() {
     process.exit(3);
   }
   console.log(`About to install these Debian packages with apt-get: ${missing.join(', ')}.`);
-  const [command, ...prefix] = [
-    ...(process.getuid() === 0 ? [] : ['sudo']),
-    'apt-get',
-    '-o',
-    'DPkg::Lock::Timeout=400',
-  ];
-  run(command, [...prefix, 'update']);
-  run(command, [...prefix, 'install', '-y', '--no-install-recommends', ...missing], {
-    DEBIAN_FRONTEND: 'noninteractive',
-  });
+  const apt = ['apt-get', '-o', 'DPkg::Lock::Timeout=400'];
+  const install = [...apt, 'install', '-y', '--no-install-recommends', ...missing];
+  const services = SERVICES.filter((name) => missing.includes(name));
+  runAsRoot([...apt, 'update']);
+  runAsRoot(services.length > 0 ? withoutStarting(services, install) : install);
+}
+
+function runAsRoot(words) {
+  const [command, ...args] = [...(process.getuid() === 0 ? [] : ['sudo']), ...words];
+  run(command, args, { DEBIAN_FRONTEND: 'noninteractive' });
+}
+
+/** Debian starts a package's service unless a policy forbids it. The machine's own policy is put back in any case. */
+function withoutStarting(services, install) {
+  const script = `policy=${SERVICE_POLICY}
+    if [ -e $policy ]; then mv $policy $policy.$$ || exit; fi
+    trap 'rm -f $policy; if [ -e $policy.$$ ]; then mv $policy.$$ $policy; fi' EXIT
+    trap 'exit 1' HUP INT TERM
+    printf '#!/bin/sh\\nexit 101\\n' > $policy && chmod +x $policy && "$@" || exit
+    for name in ${services.join(' ')}; do
+      update-rc.d $name disable 2>/dev/null
+      rm -f /etc/systemd/system/multi-user.target.wants/$name.service
+    done
+    true`;
+  return ['sh', '-c', script, 'sh', ...install];
 }
 
 function runTests() {

@@ -11,7 +11,7 @@ function stampOf(file: string): string | undefined {
   }
 }
 
-async function checksumOf(file: string): Promise<string> {
+export async function checksumOf(file: string): Promise<string> {
   const hash = createHash('sha256');
   for await (const piece of createReadStream(file)) hash.update(piece);
   return hash.digest('hex');

@@ -16,8 +16,8 @@ function checksumOf(bytes: Uint8Array): Buffer {
 }
 
 /** Two builds of the compiler can have one version number, so the code itself is part of every key. */
-function fingerprint(): string {
-  const hash = createHash('sha256').update(process.versions.v8);
+export function codeChecksum(): string {
+  const hash = createHash('sha256');
   for (const folder of CODE_FOLDERS.map((name) => fileURLToPath(new URL(name, CODE_ROOT)))) {
     const paths = readdirSync(folder, { recursive: true, encoding: 'utf8' });
     for (const path of paths.filter((own) => /(?<!\.d)\.(ts|js|yaml)$/.test(own)).sort())
@@ -30,7 +30,7 @@ function fingerprint(): string {
 export class Store {
   private readonly folder: string;
   private readonly warn: (problem: Problem) => void;
-  private readonly code = fingerprint();
+  private readonly code = process.versions.v8 + codeChecksum();
 
   constructor(folder: string, warn: (problem: Problem) => void) {
     this.folder = folder;

@@ -5,6 +5,7 @@ import { counted } from '../diagnostics/wording.js';
 import { writeDepfile } from '../output/depfile.js';
 import { writeOutput } from '../output/write.js';
 import { readBytes } from '../text/source.js';
+import { type ExecutorFlags, searchRunnerOf } from './executor-flags.js';
 import { memoryResults } from './memory-summary.js';
 import { type JsonFlag, printProblems, printResult } from './output.js';
 import { withProgress } from './progress.js';
@@ -16,6 +17,7 @@ interface BuildFlags
   extends SpecFlags,
     JsonFlag,
     WarningFlags,
+    ExecutorFlags,
     Pick<CompileOptions, 'hdl' | 'effort' | 'seed' | 'jobs' | 'stopAfter' | 'cache'> {
   output: string;
   force?: boolean;
@@ -35,6 +37,7 @@ async function compileFile(file: string, flags: BuildFlags): Promise<CompileResu
     effort,
     seed,
     jobs,
+    runSearches: await searchRunnerOf(flags),
     stopAfter,
     cache: cache || undefined,
   };

@@ -5,6 +5,8 @@ import { VERSION } from '../support/package.js';
 
 // Each command's code is loaded only when it runs, so that `--help` is quick.
 
+const SIMULATORS = ['verilator', 'ghdl', 'systemc'];
+
 function wholeNumber(least: number, most = Infinity): (text: string) => number {
   return (text) => {
     if (/^\d{1,15}$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
@@ -75,6 +77,25 @@ function withSpecOptions(command: Command): Command {
     );
 }
 
+function cacheOption(): Option {
+  return new Option('--cache <folder>', 'keep the results of the slow passes there').env('NOCSMITH_CACHE');
+}
+
+function withBuildOptions(command: Command): Command {
+  return withWarningOptions(withSpecOptions(command))
+    .requiredOption('-o, --output <folder>', 'where to write')
+    .option('--hdl <languages>', `${HDLS.join(', ')}, or both with a comma (default: both)`, someOf(HDLS))
+    .addOption(new Option('--effort <level>', 'how long to search (default: normal)').choices(EFFORTS))
+    .option('--seed <n>', 'seed for the searches and the test scenarios (default: 1)', wholeNumber(0))
+    .addOption(
+      new Option('--stop-after <stage>', 'leave the design as it is after this stage').choices(STAGES),
+    )
+    .addOption(cacheOption())
+    .addOption(new Option('--executor <name>', 'where jobs run (default: local)').choices(['local', 'slurm']))
+    .option('--sbatch <option>', 'pass one option on, as in --sbatch=--mem=4G; may be repeated', repeated)
+    .option('--retries <n>', 'how often a job that Slurm loses is tried again (default: 3)', wholeNumber(0));
+}
+
 export function createProgram(): Command {
   const program = new Command('nocsmith')
     .description('Compiles a YAML description of an application into a network-on-chip, as Verilog and VHDL.')
@@ -88,28 +109,20 @@ export function createProgram(): Command {
     .option('--name <name>', 'of the design and its file', 'soc')
     .action(async (folder, flags) => (await import('./init.js')).init(folder, flags));
 
-  withWarningOptions(
-    withSpecOptions(
-      command(
-        'build <spec>',
-        'compile a spec, or go on from a design.json, into RTL, testbenches and a report',
-      ),
+  withBuildOptions(
+    command(
+      'build <spec>',
+      'compile a spec, or go on from a design.json, into RTL, testbenches and a report',
     ),
   )
-    .requiredOption('-o, --output <folder>', 'where to write')
-    .option('--hdl <languages>', `${HDLS.join(', ')}, or both with a comma (default: both)`, someOf(HDLS))
-    .addOption(new Option('--effort <level>', 'how long to search (default: normal)').choices(EFFORTS))
-    .option('--seed <n>', 'seed for the searches and the test scenarios (default: 1)', wholeNumber(0))
     .option(
       '--jobs <n>',
       'worker threads; the output does not depend on it (default: all cores)',
       wholeNumber(1),
     )
-    .addOption(
-      new Option('--stop-after <stage>', 'write design.json as it is after this stage').choices(STAGES),
-    )
-    .addOption(
-      new Option('--cache <folder>', 'keep the results of the slow passes there').env('NOCSMITH_CACHE'),
+    .option(
+      '--job-folder <folder>',
+      "with Slurm: a folder that the nodes share, for the jobs' files (default: .)",
     )
     .option('--depfile <file>', 'list the files that were read, for Make or Ninja')
     .option('--depfile-target <path>', 'what depends on them (default: design.json in the output)')
@@ -129,7 +142,7 @@ export function createProgram(): Command {
     .option(
       '--sim <simulators>',
       'verilator, ghdl or systemc, with commas (default: the first two, as far as their languages were built)',
-      someOf(['verilator', 'ghdl', 'systemc']),
+      someOf(SIMULATORS),
     )
     .option('--no-faults', 'do not break the links and switches that have spares')
     .option('--waves <folder>', 'write a VCD file there for each simulator')
@@ -235,8 +248,53 @@ export function createProgram(): Command {
   withPlugins(command('schema', 'print the JSON Schema of a spec')).action(async (flags) =>
     (await import('./inspect.js')).printSchema(flags),
   );
+  addSweepCommands(program);
   addPluginCommands(program.command('plugin').description('write and check plugins'));
   return program;
+}
+
+function addSweepCommands(program: Command): void {
+  withBuildOptions(
+    withJson(
+      program.command('explore <spec>'),
+      'build a spec at many settings, and find the Pareto front; or rank a results.json anew',
+    ),
+  )
+    .option(
+      '--vary <key=values>',
+      'a key of the spec, seed or effort, with values as in 1,2,4 or 1..4 or 16..128:x2; may be repeated',
+      repeated,
+    )
+    .option('--sweep <file>', 'read the keys and values from a YAML file')
+    .option('--pareto <figures>', 'the objectives, with commas; min: or max: before one sets its direction')
+    .option('--verify', "run each point's testbenches")
+    .option('--sim <simulators>', 'verify with these: verilator, ghdl, systemc', someOf(SIMULATORS))
+    .option('--implement', "run the target's tools on each point, for the figures measured.NAME")
+    .option('--synthesis-only', 'implement, but leave out placement, routing and timing')
+    .option('--jobs <n>', 'points at a time (default: all cores, or with Slurm all points)', wholeNumber(1))
+    .option('--timeout <seconds>', 'time limit for each point (default: none)', aboveZero)
+    .option(
+      '--redo <which>',
+      'run saved points again: changed, or statuses such as crashed',
+      someOf(['changed', 'crashed', 'timed-out', 'failed', 'infeasible', 'invalid', 'ok']),
+    )
+    .option('--dry-run', 'check and list the points, and run none')
+    .option('--strict', 'exit with 1 unless every point is ok')
+    .option('--force', 'replace files in the folder that nocsmith did not write')
+    .action(async (spec, flags) => (await import('./explore.js')).explore(spec, flags));
+
+  withPlugins(withJson(program.command('rebuild <sweep> <point>'), 'build a point of a sweep, byte for byte'))
+    .requiredOption('-o, --output <folder>', 'where to write')
+    .option('--jobs <n>', 'worker threads (default: all cores)', wholeNumber(1))
+    .addOption(cacheOption())
+    .option('--force', 'replace files in the folder that nocsmith did not write')
+    .action(async (sweep, point, flags) =>
+      (await import('./explore-rebuild.js')).rebuild(sweep, point, flags),
+    );
+
+  program
+    .command('job <folder> <index>', { hidden: true })
+    .action(async (folder, index) => (await import('./job.js')).job(folder, Number(index)));
 }
 
 function addPluginCommands(parent: Command): void {

@@ -15,7 +15,7 @@ export interface SpecFlags extends PluginFlags {
 }
 
 /** Those of the config file, and then those of the flags. */
-function sourcesOf(flags: PluginFlags): PluginSource[] {
+export function sourcesOf(flags: PluginFlags): PluginSource[] {
   const config = configPathOf(flags.config);
   return [...(config ? readConfig(config) : []), ...(flags.plugin ?? []).map((own) => sourceOf(own, '.'))];
 }

@@ -8,22 +8,28 @@ export interface Task<Input, Output> {
   run: (input: Input) => Output;
 }
 
+/** Runs a task's inputs somewhere else, such as on a cluster, and gives the results in order. @experimental */
+export type SearchRunner = <Input, Output>(task: Task<Input, Output>, inputs: Input[]) => Promise<Output[]>;
+
 // Below this much work in all, starting threads costs more than it saves.
 const LEAST_SHARED_STEPS = 4e6;
 
 /** Runs independent searches side by side. Results come back in order, so the number of workers never shows in them. */
 export class Workers {
   private readonly jobs: number;
+  private readonly elsewhere?: SearchRunner;
   private pool?: Tinypool;
 
-  constructor(jobs: number) {
+  constructor(jobs: number, elsewhere?: SearchRunner) {
     this.jobs = jobs;
+    this.elsewhere = elsewhere;
   }
 
   /** `steps` is a rough count of inner-loop steps for one input; small work stays on this thread. */
   async map<Input, Output>(task: Task<Input, Output>, inputs: Input[], steps: number): Promise<Output[]> {
-    const isWorthSharing = this.jobs > 1 && inputs.length > 1 && steps * inputs.length >= LEAST_SHARED_STEPS;
-    if (!isWorthSharing) return inputs.map((input) => task.run(structuredClone(input)));
+    const isWorthSharing = inputs.length > 1 && steps * inputs.length >= LEAST_SHARED_STEPS;
+    if (isWorthSharing && this.elsewhere) return this.elsewhere(task, inputs);
+    if (!isWorthSharing || this.jobs === 1) return inputs.map((input) => task.run(structuredClone(input)));
     const pool = await this.start(task.module);
     return Promise.all(
       inputs.map((input) => pool.run(input, { filename: twinOf(task.module), name: task.run.name })),

@@ -1,3 +1,4 @@
+import { csvOf } from '../render/csv.js';
 import { type Plot, renderPlot } from '../render/plot.js';
 import type { Point } from './experiment.js';
 
@@ -14,17 +15,6 @@ export function experimentFiles(points: Point[], title: string, loadLabel: strin
   ]);
   if (points.length > 1) files.set('latency.svg', plotOf(points, title, loadLabel));
   return files;
-}
-
-function csvOf(rows: Record<string, string | number>[]): string {
-  // The apostrophe keeps a spreadsheet from running a name as a formula.
-  const cell = (value: string | number): string =>
-    typeof value === 'number'
-      ? String(Number(value.toPrecision(9)))
-      : `"${value.replace(/^[=+\-@]/, "'$&").replaceAll('"', '""')}"`;
-  return [Object.keys(rows[0] ?? {}), ...rows.map((row) => Object.values(row).map(cell))]
-    .map((cells) => `${cells.join(',')}\n`)
-    .join('');
 }
 
 function plotOf(points: Point[], title: string, xLabel: string): string {

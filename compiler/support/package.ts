@@ -10,4 +10,9 @@ function findPackageRoot(folder: string): string {
 
 export const PACKAGE_ROOT: string = findPackageRoot(dirname(fileURLToPath(import.meta.url)));
 
-export const VERSION: string = JSON.parse(readFileSync(join(PACKAGE_ROOT, 'package.json'), 'utf8')).version;
+const { version, bin } = JSON.parse(readFileSync(join(PACKAGE_ROOT, 'package.json'), 'utf8'));
+
+export const VERSION: string = version;
+
+/** The script that the `nocsmith` command runs. */
+export const COMMAND_FILE: string = join(PACKAGE_ROOT, bin.nocsmith);

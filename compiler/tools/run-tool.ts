@@ -21,7 +21,14 @@ export interface ToolOptions {
 
 const MOST_OUTPUT_BYTES = 256 * 1024 * 1024;
 /** The other tools have a Debian package of their own name. */
-const PACKAGES: Record<string, string> = { sta: 'opensta', icepack: 'fpga-icestorm' };
+const PACKAGES: Record<string, string> = {
+  sbatch: 'slurm-client',
+  squeue: 'slurm-client',
+  scancel: 'slurm-client',
+  scontrol: 'slurm-client',
+  sta: 'opensta',
+  icepack: 'fpga-icestorm',
+};
 
 export function isInstalled(command: string): boolean {
   return (process.env.PATH ?? '').split(delimiter).some((folder) => {
