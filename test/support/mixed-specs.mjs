@@ -54,12 +54,17 @@ class Mixer {
     return Array.from({ length }, () => left.splice(this.random.below(left.length), 1)[0]);
   }
 
-  /** Takes a feature with the chance `share`, unless it clashes with one that is taken. */
-  takes(feature, share) {
+  /** Takes a feature, unless it clashes with one that is taken. */
+  takesIfAble(feature) {
     const clashes = (pair) => pair.includes(feature) && pair.some((one) => one !== feature && this.has(one));
-    const isTaken = this.chance(share) && (this.isBold || !CLASHES.some(clashes));
+    const isTaken = this.isBold || !CLASHES.some(clashes);
     if (isTaken) this.features.add(feature);
     return isTaken;
+  }
+
+  /** The same, with the chance `share`. */
+  takes(feature, share) {
+    return this.chance(share) && this.takesIfAble(feature);
   }
 
   has(feature) {
@@ -217,12 +222,12 @@ function addSpares(mixer, method) {
   const { stack, network } = mixer.spec;
   stack.layers ??= 2;
   mixer.features.add('layers');
-  const hasRouteSets = mixer.takes('route sets', 0.8);
-  stack.spare_vertical_links = mixer.between(hasRouteSets ? 0 : 1, 2);
+  const mayReroute = mixer.takesIfAble('route sets');
+  stack.spare_vertical_links = mixer.between(mayReroute ? 0 : 1, 2);
+  if (mayReroute) stack.reroutes = mixer.between(stack.spare_vertical_links > 0 ? 0 : 1, 2);
   Object.assign(stack, mixer.some(0.25, { spare_share: 0.5 }));
-  if (!hasRouteSets) return;
-  stack.reroutes = mixer.between(stack.spare_vertical_links > 0 ? 0 : 1, 2);
-  if (method === 'mesh' && mixer.chance(0.4)) network.spare_core_links = 'greedy';
+  if (mayReroute && method === 'mesh' && mixer.chance(0.4)) network.spare_core_links = 'greedy';
+  if (!stack.reroutes && !network.spare_core_links) mixer.features.delete('route sets');
 }
 
 function addArbitration(mixer) {
@@ -276,8 +281,7 @@ function addSettings(mixer) {
 function avoidRefusals(mixer) {
   const { flows, stack } = mixer.spec;
   if (mixer.has('arbitration')) for (const flow of flows) delete flow.priority;
-  if (['buses', 'named streams', 'shared memory'].some((name) => mixer.has(name)))
-    delete stack.error_detection;
+  if (mixer.has('shared memory')) delete stack.error_detection;
 }
 
 /** A spec as data, and the names of the features in it. */
