@@ -1,10 +1,38 @@
 import type { Design, Flow } from '../design/types.js';
 import { repeatedNames } from '../design/verify/structure.js';
 import { groupBy } from '../support/collections.js';
+import { LONGEST_ACCESS_CYCLES, longestAccessOf } from './dram/schedule.js';
+import { readsAges } from './from-spec.js';
+import type { Accesses } from './types.js';
 
 /** One sentence for each reason why an access would go astray. */
-export function* checkAccesses({ accesses, flows }: Design): Iterable<string> {
+export function* checkAccesses(design: Design): Iterable<string> {
+  const { accesses } = design;
   if (!accesses) return;
+  yield* checkFlows(accesses, design);
+  yield* checkAges(accesses, design);
+  yield* checkTimings(accesses);
+}
+
+function* checkAges(accesses: Accesses, { arbitration }: Design): Iterable<string> {
+  if (readsAges(accesses) && !arbitration) yield "a DRAM's policy needs ages, and the network keeps none";
+  if ((accesses.lateResponses || accesses.bankWindow) && arbitration?.policy !== 'priority')
+    yield 'late replies and idle banks are marked only under the policy priority';
+}
+
+function* checkTimings({ memories, lineWords }: Accesses): Iterable<string> {
+  for (const { core, plan } of memories) {
+    if (plan.kind !== 'dram') continue;
+    const longest = longestAccessOf(plan.timing, lineWords);
+    const { refresh } = plan.timing;
+    if (longest > LONGEST_ACCESS_CYCLES)
+      yield `an access to ${core} takes over ${LONGEST_ACCESS_CYCLES} cycles`;
+    else if (refresh && refresh.interval <= refresh.tRfc + longest)
+      yield `the refreshes of ${core} leave no time for an access`;
+  }
+}
+
+function* checkFlows(accesses: Accesses, { flows }: Design): Iterable<string> {
   const memories = accesses.memories.map(({ core }) => core);
   const sent = groupBy(
     flows.filter(({ exchange }) => exchange),

@@ -16,6 +16,14 @@ export const storedAccesses: z.ZodType<Accesses> = z.looseObject({
   lineWords: z.int().min(1).max(32),
   outstanding: z.int().min(1).max(64),
   memories: z.array(z.looseObject({ core: z.string(), plan: memoryPlanSchema })),
-  lateResponses: z.looseObject({ sixtyFourths: z.int().min(1), period: z.int().min(1) }).optional(),
-  bankWindow: z.int().min(1).optional(),
+  lateResponses: z
+    .looseObject({
+      sixtyFourths: z.int().min(16).max(256),
+      period: z
+        .int()
+        .min(64)
+        .max(2 ** 24),
+    })
+    .optional(),
+  bankWindow: z.int().min(1).max(65_535).optional(),
 });

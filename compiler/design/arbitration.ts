@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { NocsmithError } from '../diagnostics/problem.js';
 import { POLICIES, type Policy } from '../spec/arbitration-schema.js';
 import type { Spec } from '../spec/schema.js';
+import type { Design } from './types.js';
 
 const DEFAULT_GUARD_CYCLES = 256;
 const DEFAULT_BYPASS_CYCLES = 2;
@@ -21,7 +22,7 @@ export interface Arbitration {
 
 export const storedArbitration: z.ZodType<Arbitration> = z.looseObject({
   policy: z.enum(POLICIES),
-  ageBits: z.int().min(1).max(24),
+  ageBits: z.int().min(4).max(24),
   lookAhead: z.int().min(0).max(3),
   guardCycles: z.int().min(0).optional(),
   routerCycles: z.int().min(1).max(15),
@@ -55,6 +56,15 @@ export function arbitrationOf(spec: Spec, readsAges: boolean): Arbitration | und
 /** The age, and above it under `priority` the mark of an urgent beat. */
 export function sideBitsOf({ policy, ageBits }: Arbitration): number {
   return ageBits + Number(policy === 'priority');
+}
+
+export function* checkArbitration({ arbitration, sideBits = 0 }: Design): Iterable<string> {
+  if (!arbitration) return;
+  const { ageBits, guardCycles = 0, routerCycles, bypassCycles } = arbitration;
+  if (sideBits !== sideBitsOf(arbitration))
+    yield `this arbitration needs sideBits of ${sideBitsOf(arbitration)}`;
+  if (guardCycles >= 2 ** ageBits - 1) yield `the starvation guard is beyond an age of ${ageBits} bits`;
+  if (bypassCycles > routerCycles) yield 'the bypass is slower than the router';
 }
 
 export function isRanked(arbitration?: Arbitration): boolean {

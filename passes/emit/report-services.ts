@@ -1,5 +1,6 @@
 import {
   type Arbitration,
+  accesses,
   barriers,
   type Design,
   type memoryControllers,
@@ -56,24 +57,21 @@ function describeMemory(plan: memoryControllers.MemoryPlan): string {
 }
 
 function accessTable(design: Design): Table | undefined {
-  if (!design.accesses) return undefined;
-  const { lineWords, outstanding, memories } = design.accesses;
-  const lineBytes = (lineWords * design.dataBits) / 8;
-  const requestersOf = (memory: string): string[] =>
-    design.flows
-      .filter(({ exchange, to }) => exchange === 'request' && to[0] === memory)
-      .map(({ from }) => from);
+  const system = design.accesses && accesses.accessSystemOf(design);
+  if (!system) return undefined;
+  const { lineWords, outstanding, memories, dataBits } = system;
+  const lineBytes = (lineWords * dataBits) / 8;
   return {
     title: 'Accesses',
     note: `A line has ${lineBytes} B, and a requester has ${counted(outstanding, 'tag')}. ${systemNote(design)}`,
     columns: ['Memory', 'Is', 'Size', 'Policy', 'Queue', 'Requesters'],
-    rows: memories.map(({ core, plan }) => [
+    rows: memories.map(({ core, plan, flows }) => [
       core,
       describeMemory(plan),
       formatSize(BigInt(lineBytes * 2 ** plan.lineBits)),
       plan.kind === 'dram' ? plan.policy : 'in order',
       plan.queue,
-      requestersOf(core).join(', '),
+      flows.map(({ to }) => to[0]).join(', '),
     ]),
   };
 }

@@ -34,6 +34,8 @@ beforeAll(async () => {
   built.words = await build(SHARED, { hdl: ['verilog'] });
 });
 
+const timingOf = ({ accesses }) => accesses.memories[0].plan.timing;
+
 function cellsOf({ files }) {
   const [section] = /<section id="services">.*?<\/section>/s.exec(files.get('report.html'));
   return Array.from(section.matchAll(/<td>(.*?)<\/td>/g), ([, cell]) => cell).join('|');
@@ -88,6 +90,13 @@ describe('the services of a network', () => {
     ],
     ['lines', /must be a request/, ({ accesses }) => accesses.memories.pop()],
     ['lines', /no flow that goes back/, ({ flows }) => Object.assign(flows[0], { exchange: undefined })],
+    ['lines', /needs sideBits of 8/, ({ arbitration }) => Object.assign(arbitration, { ageBits: 8 })],
+    ['lines', /guard is beyond/, ({ arbitration }) => Object.assign(arbitration, { guardCycles: 4095 })],
+    ['lines', /bypass is slower/, ({ arbitration }) => Object.assign(arbitration, { bypassCycles: 2 })],
+    ['lines', /needs ages/, (design) => Object.assign(design, { arbitration: undefined })],
+    ['lines', /only under the policy/, ({ accesses }) => Object.assign(accesses, { bankWindow: 9 })],
+    ['lines', /over 1024 cycles/, (design) => Object.assign(timingOf(design), { cl: 1e8 })],
+    ['lines', /leave no time/, (design) => Object.assign(timingOf(design).refresh, { interval: 1 })],
     ['words', /node other is no core/, ({ sharedMemory }) => sharedMemory.nodes.push('other')],
     ['words', /2 nodes are named 1st/, ({ sharedMemory }) => sharedMemory.nodes.push('1st')],
     ['words', /need 0 request flows/, ({ sharedMemory }) => sharedMemory.nodes.pop()],

@@ -3,12 +3,10 @@ import { DDR2_REFRESH, DRAM_PRESETS, type DramSpec } from '../../spec/dram-schem
 import { formatSize } from '../../text/addresses.js';
 import { HEADER, HEADER_BITS } from '../packets.js';
 import type { DramPlan, DramTiming } from './plan.js';
-import { scheduleOf } from './schedule.js';
+import { LONGEST_ACCESS_CYCLES, longestAccessOf } from './schedule.js';
 
 /** Keeps a quotient that is whole but for rounding error from gaining or losing a cycle. */
 const TOLERANCE = 1e-9;
-/** The controller keeps a flip-flop for each cycle of a latency. */
-const LONGEST_ACCESS_CYCLES = 1024;
 
 function roundedUp(cycles: number): number {
   return Math.max(1, Math.ceil(cycles - TOLERANCE));
@@ -59,8 +57,7 @@ export function dramPlanOf(
   const lineBits = lineBitsOf(spec, lineBytes, path);
   const timing = timingOf(spec, clockHz, lineBytes);
   const mostWords = Math.ceil((8 * lineBytes) / HEADER_BITS);
-  const { read, write } = scheduleOf(timing, mostWords);
-  const longest = Math.max(read.bankCycles, write.bankCycles, timing.tRcd + read.done);
+  const longest = longestAccessOf(timing, mostWords);
   if (longest > LONGEST_ACCESS_CYCLES) {
     const message = `an access would take ${longest} cycles of the network, but can take at most ${LONGEST_ACCESS_CYCLES}`;
     throw outOfRange([...path, 'timing'], message, "check the DRAM's clock, or widen its data bus");

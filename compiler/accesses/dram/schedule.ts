@@ -43,3 +43,11 @@ export function scheduleOf(timing: DramTiming, lineWords: number): DramSchedule 
   const chosenToSent = 1 + tRcd + Math.max(read.done + lineWords, write.done) + 1;
   return { burst, read, write, inService: Math.max(2, Math.ceil(chosenToSent / Math.max(tCcd, burst))) };
 }
+
+/** The controller keeps a flip-flop for each cycle of a latency. */
+export const LONGEST_ACCESS_CYCLES = 1024;
+
+export function longestAccessOf(timing: DramTiming, lineWords: number): number {
+  const { read, write } = scheduleOf(timing, lineWords);
+  return Math.max(read.bankCycles, write.bankCycles, timing.tRcd + read.done);
+}

@@ -4,6 +4,7 @@ import type { Problem } from '../../diagnostics/problem.js';
 import { arrayFaultsOf } from '../../memory/local/arrays/rules.js';
 import { faultsOf } from '../../memory/rules.js';
 import { checkSharedMemory } from '../../shared-memory/rules.js';
+import { checkArbitration } from '../arbitration.js';
 import { deadlockProblems } from '../deadlock.js';
 import type { Design } from '../types.js';
 import { limitProblems } from './limits.js';
@@ -38,6 +39,7 @@ const RULES: Record<string, (design: Design) => Iterable<string>> = {
   'design/routes': checkRoutes,
   'design/lanes': checkLanes,
   'design/barriers': checkBarriers,
+  'design/arbitration': checkArbitration,
   'design/accesses': checkAccesses,
   'design/shared-memory': checkSharedMemory,
   'design/spares': checkSpares,
