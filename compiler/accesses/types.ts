@@ -13,7 +13,7 @@ export interface Accesses {
 }
 
 export const storedAccesses: z.ZodType<Accesses> = z.looseObject({
-  lineWords: z.int().min(1).max(32),
+  lineWords: z.literal([1, 2, 4, 8, 16, 32]),
   outstanding: z.int().min(1).max(64),
   memories: z.array(z.looseObject({ core: z.string(), plan: memoryPlanSchema })),
   lateResponses: z

@@ -16,10 +16,10 @@ export function hexadecimal(value: bigint): string {
 export const address = bytes('an address, such as 0x8000_0000');
 
 export function powerOfTwoBytes(least: number, most: number): z.ZodType<number, string | number> {
-  return bytes('a size, such as 32 B').transform((size, context) => {
+  const bounds = [least, most].map((bound) => formatSize(BigInt(bound))).join(' to ');
+  return bytes(`a power of two from ${bounds}`).transform((size, context) => {
     const value = Number(size);
     if (value >= least && value <= most && Number.isInteger(Math.log2(value))) return value;
-    const bounds = [least, most].map((bound) => formatSize(BigInt(bound))).join(' to ');
     const message = `${formatSize(size)} is not a power of two from ${bounds}`;
     return reject(context, { code: 'spec/out-of-range', message, remedy: 'round it to one' });
   });
@@ -37,7 +37,8 @@ export function powerOfTwo(most: number, least = 1): z.ZodType<number, number> {
         message: `${value} is not a power of two`,
         remedy: 'round it to one',
       });
-    });
+    })
+    .meta({ title: `a power of two from ${least} to ${most}` });
 }
 
 /** Bytes with a sign, within the 32 bits that components change. */
