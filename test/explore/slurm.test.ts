@@ -62,6 +62,19 @@ describe('on a cluster of two nodes', () => {
     expect([exitCode, stderr]).toEqual([2, expect.stringMatching(/slurm\/refused.*invalid partition/i)]);
   });
 
+  itOnSlurm('a job that cannot start is recorded as lost, once its retries are spent', async () => {
+    await ready();
+    const cwd = project();
+    const args = ['--vary', 'seed=1', ...QUICK, ...ON_SLURM, '--retries', '1'];
+    const broken = '--sbatch=--export=ALL,NODE_OPTIONS=--no-such-option';
+    const { exitCode, stderr } = await explore(cwd, 'out', [...args, broken], slurm.env);
+    expect([exitCode, stderr]).toEqual([
+      1,
+      expect.stringMatching(/lost by Slurm 2 times.*\n.*no-such-option/),
+    ]);
+    expect(resultsIn(cwd, 'out').points[0].status).toBe('lost');
+  });
+
   itOnSlurm('Ctrl-C cancels the running and the queued jobs', async () => {
     await ready();
     const cwd = project();
