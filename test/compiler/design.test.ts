@@ -30,6 +30,7 @@ describe('the verifier', () => {
     ['design/geometry', /outside the outline/, (d) => set(d.outline, { width: 10 })],
     ['design/geometry', /pinned position/, (d) => set(d.cores[0].pinned, { position: { x: 1, y: 9999 } })],
     ['design/links', /2 links leave core north/, (d) => d.links.push({ ...d.links[0], name: 'second' })],
+    ['design/links', /has more than one lane/, (d) => set(d, { dataBits: 8 })],
     ['design/links', /whole number of 16-bit lanes/, (d) => set(d.links.at(-1), { widthBits: 24 })],
     ['design/links', /buffer/, (d) => set(d.links[0], { bufferBeats: 3 })],
     ['design/routes', /does not reach south/, (d) => d.flows[0].route.pop()],

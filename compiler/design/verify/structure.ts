@@ -90,6 +90,8 @@ export function* checkLinks({ cores, routers, links, flows, dataBits }: Design):
       yield `the link into core ${name} has more than one virtual channel`;
     if (own.flat().some(({ widthBits }) => !ports.some((port) => port.dataBits === widthBits)))
       yield `a link of core ${name} is not as wide as its port`;
+    else if (own.flat().some(({ widthBits, laneBits = dataBits }) => laneBits !== widthBits))
+      yield `a link of core ${name} has more than one lane`;
   }
 }
 
