@@ -85,14 +85,23 @@ export function* checkLinks({ cores, routers, links, flows, dataBits }: Design):
     if (own[1].length > ports.length)
       yield `${own[1].length} links enter core ${name}, more than it has ports`;
     // With named ports a core's link has a lane for each endpoint.
-    if (flows[0]?.flitBits !== undefined) continue;
-    if (own[1].some(({ vcs }) => vcs > 1))
-      yield `the link into core ${name} has more than one virtual channel`;
-    if (own.flat().some(({ widthBits }) => !ports.some((port) => port.dataBits === widthBits)))
-      yield `a link of core ${name} is not as wide as its port`;
-    else if (own.flat().some(({ widthBits, laneBits = dataBits }) => laneBits !== widthBits))
-      yield `a link of core ${name} has more than one lane`;
+    if (flows[0]?.flitBits === undefined) yield* checkPlainLinks(name, ports, own, dataBits);
   }
+}
+
+function* checkPlainLinks(
+  core: string,
+  ports: Port[],
+  [leaving, entering]: Link[][],
+  dataBits: number,
+): Iterable<string> {
+  const links = [...leaving, ...entering];
+  if (entering.some(({ vcs }) => vcs > 1))
+    yield `the link into core ${core} has more than one virtual channel`;
+  if (links.some(({ widthBits }) => !ports.some((port) => port.dataBits === widthBits)))
+    yield `a link of core ${core} is not as wide as its port`;
+  else if (links.some(({ widthBits, laneBits = dataBits }) => laneBits !== widthBits))
+    yield `a link of core ${core} has more than one lane`;
 }
 
 function* checkLinkSize(
