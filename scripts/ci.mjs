@@ -65,13 +65,15 @@ function runAsRoot(words) {
   run(command, args, { DEBIAN_FRONTEND: 'noninteractive' });
 }
 
-/** Debian starts a package's service unless a policy forbids it. The machine's own policy is put back in any case. */
+/** Debian starts a package's service unless a policy forbids it. A machine that has a policy keeps it. */
 function withoutStarting(services, install) {
   const script = `policy=${SERVICE_POLICY}
-    if [ -e $policy ]; then mv $policy $policy.$$ || exit; fi
-    trap 'rm -f $policy; if [ -e $policy.$$ ]; then mv $policy.$$ $policy; fi' EXIT
-    trap 'exit 1' HUP INT TERM
-    printf '#!/bin/sh\\nexit 101\\n' > $policy && chmod +x $policy && "$@" || exit
+    if [ ! -e $policy ]; then
+      trap 'rm -f $policy' EXIT
+      trap 'exit 1' HUP INT TERM
+      printf '#!/bin/sh\\nexit 101\\n' > $policy && chmod +x $policy || exit
+    fi
+    "$@" || exit
     for name in ${services.join(' ')}; do
       update-rc.d $name disable 2>/dev/null
       rm -f /etc/systemd/system/multi-user.target.wants/$name.service

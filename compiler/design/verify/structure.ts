@@ -1,6 +1,7 @@
 import { identifierFault } from '../../rtl/names.js';
 import { byName, groupBy, lookUp } from '../../support/collections.js';
 import { isBusPort } from '../pins.js';
+import type { Port } from '../port-types.js';
 import { endpointsOf } from '../traffic.js';
 import type { Core, Design, Flow, Link } from '../types.js';
 
