@@ -47,7 +47,8 @@ describe('on a cluster of two nodes', () => {
     const args = ['build', 'spec.yaml', '--effort', 'fast', '--stop-after', 'memory', '-o'];
     const here = cli([...args, 'here', '--jobs', '1'], { cwd });
     await ready();
-    expect(slurm.listeners()).toEqual(['0100007F', '0100007F', '0100007F']);
+    // An address's first byte is spelled last.
+    expect(slurm.listeners().map((address) => address.slice(-2))).toEqual(['7F', '7F', '7F']);
     const { exitCode, stderr } = await cli([...args, 'there', ...ON_SLURM], { cwd, env: slurm.env });
     expect([exitCode, stderr]).toEqual([0, expect.stringContaining(`of ${MAX_ARRAY_SIZE} jobs`)]);
     await here;

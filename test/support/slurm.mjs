@@ -25,14 +25,14 @@ async function freePorts(count) {
   return ports;
 }
 
-function configOf(folder, [controller, ...ports]) {
+function configOf(folder, address, [controller, ...ports]) {
   const [host] = hostname().split('.');
   const { username } = userInfo();
   const nodes = NODES.map(
-    (name, index) => `NodeName=${name} NodeHostname=${host} NodeAddr=127.0.0.1 Port=${ports[index]} CPUs=2`,
+    (name, index) => `NodeName=${name} NodeHostname=${host} NodeAddr=${address} Port=${ports[index]} CPUs=2`,
   );
   return `ClusterName=test
-SlurmctldHost=${host}(127.0.0.1)
+SlurmctldHost=${host}(${address})
 SlurmctldPort=${controller}
 CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
 AuthInfo=socket=${folder}/munge.socket
@@ -73,10 +73,10 @@ export class Slurm {
   async start(folder) {
     // The daemons listen at the address of the machine's name.
     const { address } = await lookup(hostname(), 4);
-    if (address !== '127.0.0.1') throw new Error(`Slurm would listen on ${address}, and not on 127.0.0.1`);
+    if (!address.startsWith('127.')) throw new Error(`Slurm would listen on ${address}, and not on loopback`);
     this.ports = await freePorts(1 + NODES.length);
     this.env = { SLURM_CONF: join(folder, 'slurm.conf'), PATH: `${process.env.PATH}:/usr/sbin` };
-    writeFileSync(this.env.SLURM_CONF, configOf(folder, this.ports));
+    writeFileSync(this.env.SLURM_CONF, configOf(folder, address, this.ports));
     for (const name of ['state', ...NODES]) mkdirSync(join(folder, name));
     await this.run('mungekey', '--create', `--keyfile=${folder}/munge.key`);
     const files = ['key', 'pid', 'log', 'seed'].map((kind) => `--${kind}-file=${folder}/munge.${kind}`);
