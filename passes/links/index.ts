@@ -13,7 +13,7 @@ import {
   splitChannels,
   sumOf,
 } from '../../compiler/index.js';
-import { separateExchanges, separateMessages } from './messages.js';
+import { separateDirections, separateExchanges, separateMessages } from './messages.js';
 
 /** The least that keeps a link busy. Closure deepens those that need it. */
 const DEFAULT_BUFFER_BEATS = 2;
@@ -28,6 +28,8 @@ function sizeLinks({ design, spec }: PassContext): void {
   const routers = byName(design.routers);
   const { buffer_depth, max_link_load, virtual_channels } = spec.network;
   const { routerCycles = 1 } = design.arbitration ?? {};
+  const fullAt = max_link_load * design.dataBits * design.clockHz;
+  const byDirection = separateDirections(design);
   for (const link of design.links) {
     link.bufferBeats = buffer_depth ?? powerOfTwo(routerCycles + 1, DEFAULT_BUFFER_BEATS, Infinity);
     if (routerCycles > 1 && routers.has(link.to)) link.setupCycles = routerCycles - 1;
@@ -37,7 +39,7 @@ function sizeLinks({ design, spec }: PassContext): void {
     const channels = map.channelsOf(link);
     const flows = channels.flatMap((channel) => channel.flows);
     const lanes = routers.has(link.from)
-      ? lanesFor(link, flows, max_link_load * design.dataBits * design.clockHz, design.dataBits)
+      ? lanesFor(link, flows, fullAt, design.dataBits, byDirection)
       : [flows];
     const keyOf = spreadOverChannels(
       channels,
@@ -52,14 +54,20 @@ function sizeLinks({ design, spec }: PassContext): void {
   }
 }
 
-/** The fewest lanes that none overfills, or a pinned number. */
-function lanesFor(link: Link, flows: Flow[], fullAt: number, dataBits: number): Flow[][] {
+/** A pinned number of lanes, or else the fewest that none overfills, each as `divide` leaves it. */
+function lanesFor(
+  link: Link,
+  flows: Flow[],
+  fullAt: number,
+  dataBits: number,
+  divide: (lane: Flow[]) => Flow[][],
+): Flow[][] {
   if (link.pinned?.widthBits) return shareLanes(flows, link.pinned.widthBits / dataBits);
   const fits = (lane: Flow[]): boolean =>
     combinedLoad(lane) <= Math.max(fullAt * (1 + 1e-9), lane[0]?.bitsPerSecond ?? 0);
   for (let count = Math.max(1, Math.floor(combinedLoad(flows) / (2 * fullAt))); ; count++) {
     const lanes = shareLanes(flows, count);
-    if (lanes.every(fits)) return lanes;
+    if (lanes.every(fits)) return lanes.flatMap(divide);
   }
 }
 

@@ -37,7 +37,7 @@ async function outcomeOf(spec, seed, { set, 'check-design': checker }) {
 
 async function random(context) {
   const first = Number(context.options['first-seed'] ?? 1);
-  const seeds = context.seeds(560).map((seed) => first + seed - 1);
+  const seeds = context.seeds(580).map((seed) => first + seed - 1);
   const counts = new Map([
     ['passed', 0],
     ['refused', 0],

@@ -1,8 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { pins } from '../../compiler/index.js';
 import { CombinationalPaths } from '../../compiler/rtl/dataflow.js';
-import { build, contextAfter, expectWorkingRtl, fixture, itSimulates } from '../support/index.js';
-import { contended, manager, randomSystem, systemOf } from '../support/systems.js';
+import { build, contextAfter, designOf, expectWorkingRtl, fixture, itSimulates } from '../support/index.js';
+import { contended, manager, memory, randomSystem, systemOf } from '../support/systems.js';
 
 const VERILOG = { hdl: ['verilog'] };
 
@@ -34,6 +34,21 @@ describe('an AXI system meets its rates in RTL', () => {
       ['mcu', 'io', 90, 90, { burst: 4 }],
     ]);
     await expectRates({ ...rest, cores: { ...cores, ...apb.cores }, flows: [...flows, ...apb.flows] });
+  });
+});
+
+describe('a link that carries the writes and the read data of one transfer', () => {
+  const crossing = (link) => {
+    const ways = ['cpu>a', 'ram>a', 'b>cpu', 'b>ram'].map((way) => way.split('>'));
+    const links = [...ways.map(([from, to]) => ({ from, to })), { from: 'a', to: 'b', ...link }];
+    const network = { topology: { method: 'manual', routers: ['a', 'b'], links } };
+    return systemOf({ cpu: manager(), ram: memory() }, [['cpu', 'ram']], { network });
+  };
+
+  itSimulates('has a lane for each, so long bursts keep their rate, unless its width is pinned', async () => {
+    expect((await expectRates(crossing({}))).measured['long-bursts-1']).toBeGreaterThan(0.95);
+    const { dataBits } = await designOf(crossing({}));
+    expect((await expectRates(crossing({ width: dataBits }))).measured['long-bursts-1']).toBeLessThan(0.95);
   });
 });
 

@@ -1,3 +1,5 @@
+import { ChannelMap } from '../../design/channels.js';
+import type { Design } from '../../design/types.js';
 import { commentLines } from '../../render/module-view.js';
 import type { Random } from '../../search/random.js';
 import { groupBy, range } from '../../support/collections.js';
@@ -19,7 +21,7 @@ const MOST_KINDS = 8;
 const MOST_REPEATS = 4;
 
 /** The first burst fills the path, and the time from its end to that of the last is measured. */
-function addGauge(path: Path, script: Script, timing: Timing): void {
+function addGauge(path: Path, script: Script, timing: Timing, isOnOneLane: boolean): void {
   const burst = promisedBurst(path, MOST_BEATS);
   if (!burst) return;
   const { manager, subordinate } = path;
@@ -32,7 +34,7 @@ function addGauge(path: Path, script: Script, timing: Timing): void {
   const bursts = range(1 + measured).map(() => script.add(burst));
   const isLong = bytes >= LONG_BEATS * Math.max(bytesOf(manager), bytesOf(subordinate));
   // Periods are rounded to picoseconds.
-  const networkKeepsUp = bytes / wordBytesOf(manager) <= 1.001 * burstTime;
+  const networkKeepsUp = !isOnOneLane && bytes / wordBytesOf(manager) <= 1.001 * burstTime;
   const outstanding = Math.min(manager.port.outstanding, subordinate.port.outstanding);
   const hidesLatency =
     (outstanding - 1) * burstTime >= (subordinate.port.latency ?? 1) * timing.cycleOf(subordinate);
@@ -43,6 +45,17 @@ function addGauge(path: Path, script: Script, timing: Timing): void {
     idealCycles: (measured * burstTime) / timing.cycleOf(manager),
     leastShare: isLong && networkKeepsUp && hidesLatency ? LEAST_SHARE : 0,
   });
+}
+
+/** Whether a lane carries a transfer's data both ways. Only a pinned width, or closure's new lanes, can leave it so. */
+function readsAndWritesMeet(design: Design, transfer: string): boolean {
+  const map = new ChannelMap(design);
+  const lanes = design.flows
+    .filter(
+      (flow) => flow.transfer === transfer && (flow.message === 'write' || flow.message === 'read-data'),
+    )
+    .flatMap((flow) => map.channelsAlong(flow).map(({ link, lane }) => `${lane} ${link.name}`));
+  return new Set(lanes).size < lanes.length;
 }
 
 /** Each has one transfer between AXI4 ports to itself. */
@@ -57,7 +70,8 @@ export function longBurstScenarios(layout: Layout, random: Random): Scenario[] {
   return chosen.slice(0, Math.max(MOST_REPEATS, Math.min(MOST_KINDS, kinds.length))).map((own, index) => {
     const timing = new Timing(layout, 'true', random, MOST_RATIO_FOR_RATES);
     const script = new Script(layout, true);
-    for (const path of own) addGauge(path, script, timing);
+    const isOnOneLane = readsAndWritesMeet(layout.design, own[0].name);
+    for (const path of own) addGauge(path, script, timing, isOnOneLane);
     return { name: `long-bursts-${index + 1}`, timing, script, conductOf: promisedConduct };
   });
 }
