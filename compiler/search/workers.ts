@@ -12,7 +12,7 @@ export interface Task<Input, Output> {
 export type SearchRunner = <Input, Output>(task: Task<Input, Output>, inputs: Input[]) => Promise<Output[]>;
 
 // Below this much work in all, starting threads costs more than it saves.
-const LEAST_SHARED_STEPS = 4e6;
+const LEAST_SHARED_STEPS = 2e7;
 
 /** Runs independent searches side by side. Results come back in order, so the number of workers never shows in them. */
 export class Workers {
