@@ -27,6 +27,7 @@ export type {
   StreamPort,
   Transfer,
 } from './design/port-types.js';
+export { separateDirections } from './design/ports/directions.js';
 export * as flits from './design/ports/flits.js';
 export { PortSystem } from './design/ports/system.js';
 export { splitChannels } from './design/split-channels.js';

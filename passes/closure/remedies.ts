@@ -11,6 +11,7 @@ import {
   lookUp,
   range,
   type Spec,
+  separateDirections,
   shareLanes,
   splitChannels,
   sumOf,
@@ -40,10 +41,12 @@ export class Remedies {
   private readonly map: ChannelMap;
   private readonly routers: Map<string, unknown>;
   private readonly deepest: number;
+  private readonly byDirection: (lane: Flow[]) => Flow[][];
 
   constructor(base: Design, spec: Spec) {
     this.base = base;
     this.spec = spec;
+    this.byDirection = separateDirections(base);
     this.map = new ChannelMap(base);
     this.routers = byName(base.routers);
     const longestBurst = Math.max(
@@ -87,7 +90,8 @@ export class Remedies {
       );
       if (weights > 0) link.isWeighted = true;
       link.bufferBeats *= 2 ** buffers;
-      if (channels + lanes > 0) divide(link, map.channelsOf(link), channels, lanes, base.dataBits);
+      if (channels + lanes > 0)
+        divide(link, map.channelsOf(link), channels, lanes, base.dataBits, this.byDirection);
     }
     return design;
   }
@@ -131,9 +135,11 @@ function divide(
   channelSteps: number,
   laneSteps: number,
   dataBits: number,
+  byDirection: (lane: Flow[]) => Flow[][],
 ): void {
   const flows = channels.flatMap((channel) => channel.flows);
-  const lanes = laneSteps > 0 ? shareLanes(flows, link.widthBits / dataBits + laneSteps) : undefined;
+  const lanes =
+    laneSteps > 0 ? shareLanes(flows, link.widthBits / dataBits + laneSteps).flatMap(byDirection) : undefined;
   const mostKeys = Math.max(2, Math.floor(MOST_CHANNELS_PER_LINK / channels.length));
   const keysOf = new Map(channels.map((channel) => [channel, keysFor(channel, channelSteps, mostKeys)]));
   const placeOf = (flow: Flow, channel: Channel): { lane: number; key?: number } => ({

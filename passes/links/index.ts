@@ -9,11 +9,12 @@ import {
   type Link,
   type PassContext,
   powerOfTwo,
+  separateDirections,
   shareLanes,
   splitChannels,
   sumOf,
 } from '../../compiler/index.js';
-import { separateDirections, separateExchanges, separateMessages } from './messages.js';
+import { separateExchanges, separateMessages } from './messages.js';
 
 /** The least that keeps a link busy. Closure deepens those that need it. */
 const DEFAULT_BUFFER_BEATS = 2;

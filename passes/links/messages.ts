@@ -3,12 +3,10 @@ import {
   ChannelMap,
   type Design,
   type Flow,
-  groupBy,
   type Link,
   lookUp,
   NameScope,
   NocsmithError,
-  PortSystem,
   splitChannels,
   twoSidedCores,
 } from '../../compiler/index.js';
@@ -50,20 +48,6 @@ export function separateExchanges(design: Design): void {
     if (!splitChannels(link, map.channelsOf(link), ({ exchange }) => ({ lane: 0, key: exchange })))
       throw tooFewChannels(link);
   }
-}
-
-/** Long bursts are read and written at once, each at the full rate, so no lane may carry both ways of an AXI4 transfer. */
-export function separateDirections(design: Design): (lane: Flow[]) => Flow[][] {
-  const bursting = new PortSystem(design).paths.filter(({ manager, subordinate }) =>
-    [manager, subordinate].every(({ protocol }) => protocol === 'axi4'),
-  );
-  const names = new Set<string | undefined>(bursting.map(({ transfer }) => transfer.name));
-  return (lane) => {
-    const writes = lane.filter(({ message, transfer }) => message === 'write' && names.has(transfer));
-    const meetsItsWrites = ({ message, transfer }: Flow): boolean =>
-      message === 'read-data' && writes.some((write) => write.transfer === transfer);
-    return lane.some(meetsItsWrites) ? [...groupBy(lane, meetsItsWrites).values()] : [lane];
-  };
 }
 
 function senderOf({ ports, message }: Flow): string {

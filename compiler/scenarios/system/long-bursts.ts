@@ -47,14 +47,16 @@ function addGauge(path: Path, script: Script, timing: Timing, isOnOneLane: boole
   });
 }
 
-/** Whether a lane carries a transfer's data both ways. Only a pinned width, or closure's new lanes, can leave it so. */
+/** Whether a link whose width the spec pins carries a transfer's data both ways on one lane. */
 function readsAndWritesMeet(design: Design, transfer: string): boolean {
   const map = new ChannelMap(design);
   const lanes = design.flows
     .filter(
       (flow) => flow.transfer === transfer && (flow.message === 'write' || flow.message === 'read-data'),
     )
-    .flatMap((flow) => map.channelsAlong(flow).map(({ link, lane }) => `${lane} ${link.name}`));
+    .flatMap((flow) => map.channelsAlong(flow))
+    .filter(({ link }) => link.pinned?.widthBits !== undefined)
+    .map(({ link, lane }) => `${lane} ${link.name}`);
   return new Set(lanes).size < lanes.length;
 }
 
