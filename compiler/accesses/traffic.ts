@@ -2,7 +2,6 @@
 // writes a random line of a random memory, and then reads it back.
 
 import { Random } from '../search/random.js';
-import { maxOf } from '../support/collections.js';
 import type { RequesterStation } from './system.js';
 
 /** What all cores do in one run. */
@@ -49,5 +48,5 @@ export function memoryDrawn(draw: number, { memories }: RequesterStation): numbe
 
 /** The bits of the lines that a core draws from, which all its memories have. */
 export function drawnLineBits({ memories }: RequesterStation): number {
-  return -maxOf(memories, ({ plan }) => -plan.lineBits, -DRAW.line.width);
+  return Math.min(DRAW.line.width, ...memories.map(({ plan }) => plan.lineBits));
 }

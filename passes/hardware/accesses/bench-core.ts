@@ -1,8 +1,8 @@
 import { accesses, range, rtl } from '../../../compiler/index.js';
 import { chosenBy, picked } from '../logic/choices.js';
-import { held } from '../logic/registers.js';
+import { held, hold } from '../logic/registers.js';
 import { numberBits, numberOf, vectorOf } from '../logic/vectors.js';
-import { addCorePins, type CorePins, driveFlag } from './core-port.js';
+import { addCorePins, type CorePins } from './core-port.js';
 import { wordCounter } from './responder/parts.js';
 
 const { add, and, any, bit, concat, constant, equal, extend, gate, less, not, or, slice, subtract, xor } =
@@ -141,8 +141,8 @@ export class BenchCore {
     const asks = module.define('asks', and(isAsking, pins.request_ready));
     const writes = module.define('writes', and(pins.write_valid, pins.write_ready));
     const place = wordCounter(module, 'written', this.system.lineWords, writes);
-    driveFlag(module, isAsking, starts, asks);
-    driveFlag(module, isWriting, and(asks, access.isWrite), and(writes, place.isLast));
+    hold(module, isAsking, starts, asks);
+    hold(module, isWriting, and(asks, access.isWrite), and(writes, place.isLast));
     module.assign(
       isFree,
       or(not(or(isAsking, isWriting)), and(asks, not(access.isWrite)), and(writes, place.isLast)),
@@ -209,7 +209,7 @@ export class BenchCore {
 
   private addFault(name: string, isSeen: rtl.Expr): void {
     const seen = this.module.register(`${name}_q`);
-    driveFlag(this.module, seen, isSeen, rtl.LOW);
+    hold(this.module, seen, isSeen, rtl.LOW);
     this.module.assign(this.module.output(`${name}_o`), seen);
   }
 }

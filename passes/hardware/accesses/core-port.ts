@@ -1,4 +1,4 @@
-import { type accesses, maxOf, rtl } from '../../../compiler/index.js';
+import { type accesses, maxOf, type rtl } from '../../../compiler/index.js';
 import { numberBits } from '../logic/vectors.js';
 
 // The port between a core and its requester's interface. A pin `x` is `x_o` where it is driven and `x_i` where it is read.
@@ -60,9 +60,4 @@ export function addCorePins(
 
 export function isCorePin(pin: string): boolean {
   return /^(request|write|reply)_/.test(pin);
-}
-
-/** Makes a register 1 from a cycle that `sets` it until one that `clears` it and does not set it. */
-export function driveFlag(module: rtl.Module, flag: rtl.Signal, sets: rtl.Expr, clears: rtl.Expr): void {
-  module.update(flag, rtl.or(sets, rtl.and(flag, rtl.not(clears))), { reset: 0 });
 }

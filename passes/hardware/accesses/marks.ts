@@ -4,9 +4,9 @@
 import { accesses, range, rtl } from '../../../compiler/index.js';
 import { sumIn } from '../arbitration/look-ahead.js';
 import { picked } from '../logic/choices.js';
-import { held } from '../logic/registers.js';
+import { held, hold } from '../logic/registers.js';
 import { numberBits } from '../logic/vectors.js';
-import { type CorePins, driveFlag } from './core-port.js';
+import type { CorePins } from './core-port.js';
 
 const { add, and, any, concat, constant, equal, extend, gate, not, or, slice, subtract } = rtl;
 
@@ -69,13 +69,13 @@ export function addThresholds(
   module.update(clock, gate(add(clock, 1), not(endsPeriod)), { reset: 0 });
   const isDue = module.register('is_due_q');
   const starts = module.define('starts_announcing', and(isDue, isBetweenPackets));
-  driveFlag(module, isDue, and(endsPeriod, hasMean), starts);
+  hold(module, isDue, and(endsPeriod, hasMean), starts);
 
   const memory = module.register('told_q', numberBits(memories));
   const steps = and(isAnnouncing, isTaken);
   const isLast = equal(memory, memories - 1);
   module.update(memory, gate(add(memory, 1), not(isLast)), { enable: steps, reset: 0 });
-  driveFlag(module, isAnnouncing, starts, and(steps, isLast));
+  hold(module, isAnnouncing, starts, and(steps, isLast));
   return { memory, threshold: held(module, 'threshold', scaled(module, mean, sixtyFourths), starts) };
 }
 

@@ -1,6 +1,6 @@
 import { type accesses, memoryControllers, rtl } from '../../../compiler/index.js';
-import { held } from '../logic/registers.js';
-import { addCorePins, type CorePins, driveFlag } from './core-port.js';
+import { held, hold } from '../logic/registers.js';
+import { addCorePins, type CorePins } from './core-port.js';
 import { addThresholds, isForIdleBank } from './marks.js';
 import { ageCounter, wordCounter } from './responder/parts.js';
 
@@ -55,7 +55,7 @@ function addRequests(
   const sendsHeader = module.define('sends_header', and(isIdle, pins.request_valid, ready));
   const sendsWord = module.define('sends_word', and(isWriting, pins.write_valid, ready));
   const word = wordCounter(module, 'word', lineWords, sendsWord);
-  driveFlag(module, isWriting, and(sendsHeader, pins.request_is_write), and(sendsWord, word.isLast));
+  hold(module, isWriting, and(sendsHeader, pins.request_is_write), and(sendsWord, word.isLast));
   module.assign(pins.request_ready, and(isIdle, ready));
   module.assign(pins.write_ready, and(isWriting, ready));
 

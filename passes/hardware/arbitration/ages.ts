@@ -1,5 +1,6 @@
 import { range, rtl } from '../../../compiler/index.js';
 import { fifo, MOST_SHALLOW_DEPTH } from '../fifo.js';
+import { history } from '../logic/registers.js';
 
 const { add, and, any, bit, concat, constant, equal, extend, less, not, or, slice, subtract } = rtl;
 
@@ -142,9 +143,7 @@ export function stayTimer(
     const push = module.input('push_i');
     const fill = module.input('fill_i', rtl.bitsFor(depth + 1));
     const isUrgent = module.input('urgent_i');
-    const entered = module.register('entered_q', cycles - 1);
-    const earlier = entered.width > 1 ? [slice(entered, 0, entered.width - 1)] : [];
-    module.update(entered, concat(...earlier, push), { reset: 0 });
+    const entered = history(module, 'entered', push, cycles - 1);
     const hasStayed = (name: string, least: number): rtl.Expr => {
       if (least === 1) return rtl.HIGH;
       const lately = module.register(`${name}_lately_q`, Math.max(fill.width, rtl.bitsFor(least)));

@@ -25,14 +25,13 @@ export class LookAhead {
   private readonly top: rtl.Module;
   /** By buffer: its fill level in the top, and for each distance that asks, its wait. */
   private readonly watched = new Map<Channel, { fill: rtl.Signal; waits: Map<number, rtl.Signal> }>();
-  private readonly names = new Map<Channel, string>();
 
   /** A buffer must be known before its router is built, and routers look at one another both ways. */
   constructor(top: rtl.Module, buffers: Iterable<BufferAhead>) {
     this.top = top;
     for (const buffer of buffers) {
       const { channel, cycles } = buffer;
-      const name = entryOf(this.names, channel, () => `${channel.link.name}_vc${channel.vc}`);
+      const name = `${channel.link.name}_vc${channel.vc}`;
       const { waits } = entryOf(this.watched, channel, () => ({
         fill: top.wire(`${name}_fill`, rtl.bitsFor(channel.link.bufferBeats + 1)),
         waits: new Map<number, rtl.Signal>(),

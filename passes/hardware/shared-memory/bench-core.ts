@@ -1,6 +1,6 @@
 import { rtl, sharedMemory } from '../../../compiler/index.js';
-import { driveFlag } from '../accesses/core-port.js';
 import { addRam } from '../accesses/responder/parts.js';
+import { hold } from '../logic/registers.js';
 import { addOutputs, chosen, fieldsOf, inputsOf, load } from './wiring.js';
 
 const { add, and, bit, concat, constant, equal, extend, gate, less, not, or, slice, xor } = rtl;
@@ -88,7 +88,7 @@ export class BenchCore {
     const length = module.register('length_q', place.width + 1);
     const isTooLong = module.register('is_too_long_q');
     load(module, length, [[pins.load, add(length, 1)]]);
-    driveFlag(module, isTooLong, and(pins.load, bit(length, place.width)), rtl.LOW);
+    hold(module, isTooLong, and(pins.load, bit(length, place.width)), rtl.LOW);
     const next = module.define('place_d', add(place, extend(this.advances, place.width)));
     module.update(place, next, { reset: 0 });
     const word = module.wire('step', STEP.width);
@@ -142,7 +142,7 @@ export class BenchCore {
       );
       return this.addValid(name, and(this.is(name === 'aw' ? 'write' : 'read'), isDue, not(isSent)), 2);
     });
-    driveFlag(module, isSent, or(...moves), this.advances);
+    hold(module, isSent, or(...moves), this.advances);
     const len = extend(step.len, beat.width);
     const sends = this.addValid('w', and(this.is('write'), isDue, not(less(len, beat))), 6);
     const stride = module.register('stride_q', WORD_BITS);
@@ -180,7 +180,7 @@ export class BenchCore {
     };
     for (const [name, happens] of Object.entries(faults)) {
       const flag = module.register(`${name}_q`);
-      driveFlag(module, flag, happens, rtl.LOW);
+      hold(module, flag, happens, rtl.LOW);
       addOutputs(module, { [name]: flag });
     }
     addOutputs(module, { rready: isReady, bready: isReady, done: isDone, signature: sum });

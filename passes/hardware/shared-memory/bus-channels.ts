@@ -1,5 +1,5 @@
 import { rtl, sharedMemory } from '../../../compiler/index.js';
-import { driveFlag } from '../accesses/core-port.js';
+import { hold } from '../logic/registers.js';
 import { addOutputs, chosen, load } from './wiring.js';
 
 // The registers and handshakes of the bus port's five AXI channels.
@@ -68,7 +68,7 @@ export function addReadData(module: rtl.Module, beat: Beat): void {
   const tag = module.register('r_id_q', id.width);
   const fills = module.define('r_fills', and(not(beat.is_write), or(beat.moves_alone, beat.engine_moves)));
   module.assign(beat.r_is_free, or(not(valid), beat.rready));
-  driveFlag(module, valid, fills, beat.rready);
+  hold(module, valid, fills, beat.rready);
   module.update(isFresh, and(fills, beat.moves_alone, not(any(refusal))), { reset: 0 });
   load(module, data, [
     [fills, gate(beat.a_reply_data, beat.engine_moves)],
@@ -97,7 +97,7 @@ export function addWriteResponse(module: rtl.Module, beat: Beat): void {
   );
   module.update(worst, gate(sum, not(beat.retires)), { reset: 0 });
   module.assign(beat.b_is_free, or(not(valid), beat.bready));
-  driveFlag(module, valid, fills, beat.bready);
+  hold(module, valid, fills, beat.bready);
   load(module, response, [[fills, sum]]);
   load(module, tag, [[fills, id]]);
   addOutputs(module, { bid: tag, bresp: response, bvalid: valid });

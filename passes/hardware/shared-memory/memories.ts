@@ -1,6 +1,6 @@
 import { range, rtl, sharedMemory } from '../../../compiler/index.js';
-import { driveFlag } from '../accesses/core-port.js';
 import { addDualPortRam, type RamPort } from '../local/ram.js';
+import { hold } from '../logic/registers.js';
 import { vectorOf } from '../logic/vectors.js';
 import { addOutputs, chosen, inputsOf, load } from './wiring.js';
 
@@ -143,7 +143,7 @@ export function localMemory(circuit: rtl.Circuit, layout: Layout): rtl.Module {
       const reserved = module.register(`${side}_reserved_q`, addressBits);
       const reserves = module.define(`${side}_reserves`, and(own.enable, isLinked, not(isStore)));
       const isTaken = and(other.enable, other.write, equal(other.address, reserved));
-      driveFlag(module, holds, reserves, or(and(own.enable, isLinked), isTaken));
+      hold(module, holds, reserves, or(and(own.enable, isLinked), isTaken));
       load(module, reserved, [[reserves, address]]);
       module.assign(isReserved[index], and(holds, equal(address, reserved)));
       addOutputs(module, {

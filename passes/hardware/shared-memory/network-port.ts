@@ -1,5 +1,5 @@
 import { powerOfTwo, rtl, sharedMemory } from '../../../compiler/index.js';
-import { driveFlag } from '../accesses/core-port.js';
+import { hold } from '../logic/registers.js';
 import { numberBits } from '../logic/vectors.js';
 import { VECTOR_BITS } from './sequencer.js';
 import {
@@ -105,7 +105,7 @@ export function requester(circuit: rtl.Circuit, layout: Layout): rtl.Module {
     const closes = module.define('closes', and(pins.reply_in_tvalid, isReady, pins.reply_in_tlast));
     const opens = module.define('opens', and(pins.a_sends, pins.a_is_last));
     const isCalling = module.register('is_calling_q');
-    driveFlag(module, isCalling, and(opens, isKind(kind, 'call')), and(closes, hasAnswer));
+    hold(module, isCalling, and(opens, isKind(kind, 'call')), and(closes, hasAnswer));
 
     module.section('The posts and the asks that have no reply yet.');
     const [posts, asks] = (['post', 'ask'] as const).map((name) => {
@@ -114,7 +114,7 @@ export function requester(circuit: rtl.Circuit, layout: Layout): rtl.Module {
       return counter;
     });
     const hasFailed = module.register('has_failed_q');
-    driveFlag(module, hasFailed, and(closes, not(hasAnswer), any(reply.response)), pins.a_forgives);
+    hold(module, hasFailed, and(closes, not(hasAnswer), any(reply.response)), pins.a_forgives);
     addOutputs(module, {
       reply_in_tready: isReady,
       a_can_send: and(outlet.hasRoom, any(not(posts)), any(not(asks))),
@@ -191,7 +191,7 @@ function addIntake(circuit: rtl.Circuit, module: rtl.Module, layout: Layout, pin
   const isValid = module.define('head_is_valid', or(isRetry, pins.request_in_tvalid));
   const starts = module.define('starts', and(isValid, not(isBusy), not(pins.boot_writes)));
   const [pops, finishes] = [module.wire('pops'), module.wire('finishes')];
-  driveFlag(module, isBusy, starts, finishes);
+  hold(module, isBusy, starts, finishes);
   load(module, wasRetry, [[starts, isRetry]]);
   module.assign(waiters.pushed, head);
   module.assign(waiters.pops, and(pops, isRetry));
@@ -259,9 +259,9 @@ export function server(circuit: rtl.Circuit, layout: Layout): rtl.Module {
       flit,
     });
     module.assign(outlet.pushes, and(or(pins.b_replies, isOver), outlet.hasRoom, not(isAnswered)));
-    driveFlag(module, isTouched, or(pops, outlet.pushes), starts);
-    driveFlag(module, isTaken, and(pops, intake.isLast), starts);
-    driveFlag(module, isAnswered, and(outlet.pushes, isLast), starts);
+    hold(module, isTouched, or(pops, outlet.pushes), starts);
+    hold(module, isTaken, and(pops, intake.isLast), starts);
+    hold(module, isAnswered, and(outlet.pushes, isLast), starts);
     const isDone = and(isOver, or(isTaken, and(pops, intake.isLast)), or(isAnswered, outlet.hasRoom));
     module.assign(intake.finishes, or(isDone, waiters.pushes));
     addOutputs(module, {

@@ -1,5 +1,5 @@
 import { rtl, sharedMemory } from '../../../compiler/index.js';
-import { driveFlag } from '../accesses/core-port.js';
+import { hold } from '../logic/registers.js';
 import { addOutputs, chosen, inputsOf, load } from './wiring.js';
 
 const { add, and, concat, constant, equal, extend, not, or, slice } = rtl;
@@ -48,7 +48,7 @@ export function sequencer(
       counter,
     );
     module.update(counter, next, { reset: 0 });
-    driveFlag(module, running, pins.starts, pins.ends);
+    hold(module, running, pins.starts, pins.ends);
 
     module.section('An upload reads two words, writes them to the control store, and fetches again.');
     const isFetched = module.define('is_fetched', and(running, at('readLow')));
