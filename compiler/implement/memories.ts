@@ -7,7 +7,7 @@ import { NocsmithError, type Problem } from '../diagnostics/problem.js';
 import { designOfPart, type Part, titleOf } from '../scenarios/part.js';
 import { partsOf } from '../scenarios/parts.js';
 import { isRecord } from '../support/collections.js';
-import { type Verdict, verifyMemory } from '../tools/verify.js';
+import { type Verdict, verifyPart } from '../tools/verify.js';
 import { RESULTS, type WorkSettings, Workshop } from './workshop.js';
 
 export interface MemoryImplementation {
@@ -113,7 +113,7 @@ async function simulateNetlist(
 ): Promise<Verdict> {
   shop.useNetlistModel();
   const bench = partsOf(network.design).find(({ uses }) => uses?.includes(part.folder)) ?? part;
-  const verdict = await verifyMemory(network.folder, bench, 'verilator', { timeoutSeconds, signal });
+  const verdict = await verifyPart(network.folder, bench, 'verilator', { timeoutSeconds, signal });
   return { ...verdict, warnings: [] };
 }
 

@@ -61,7 +61,7 @@ export async function verifyOutput(folder: string, options: VerifyOptions = {}):
       return { ...verdict, passed, problem, faultScenarios: scenarios };
     };
     const runs = names.map(async (name, index) =>
-      withMemories(await verifyNetwork(name, index), folder, parts, options),
+      withParts(await verifyNetwork(name, index), folder, parts, options),
     );
     await Promise.allSettled(runs);
     if (options.waves !== undefined) keepWaves(scratch, readdirSync(scratch), options.waves);
@@ -119,8 +119,8 @@ function stage(
   return commands({ top: design.top, sources, bench: testbench(design), writesWaves: waves !== undefined });
 }
 
-/** Runs the testbench of one of a build's memories. */
-export function verifyMemory(
+/** Runs the testbench of one of a build's parts, such as a memory. */
+export function verifyPart(
   folder: string,
   part: Part,
   simulator: SimulatorName,
@@ -146,8 +146,8 @@ export function verifyMemory(
   });
 }
 
-/** Memories have no SystemC testbench. */
-async function withMemories(
+/** Parts have no SystemC testbench. */
+async function withParts(
   network: Verdict,
   folder: string,
   parts: Part[],
@@ -156,7 +156,7 @@ async function withMemories(
   let verdict = network;
   for (const part of SIMULATORS[network.simulator].isDefault ? parts : []) {
     if (!verdict.passed) break;
-    const { passed, scenarios, warnings, problem } = await verifyMemory(
+    const { passed, scenarios, warnings, problem } = await verifyPart(
       folder,
       part,
       network.simulator,

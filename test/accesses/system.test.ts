@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { RequesterModel } from '../../compiler/accesses/requester-model.js';
 import { accesses, findDeadlock, range, simulation, sumOf } from '../../compiler/index.js';
-import { verifyMemory } from '../../compiler/tools/verify.js';
+import { verifyPart } from '../../compiler/tools/verify.js';
 import { accessSpec, roundTripsSeen } from '../support/access-cases.mjs';
 import {
   build,
@@ -72,7 +72,7 @@ describe('every round trip in the simulator equals that in the RTL', () => {
     const { design, files } = await build(accessSpec({ ...SMALL, ...options }), { hdl: ['vhdl'] });
     const workload = { name: 'heavy', rate: 0.3, accesses: 24, seed: 4, isWatched: true };
     const part = accesses.accessBenchOf(design, () => [workload]);
-    const verdict = await verifyMemory(await written(files), part, 'ghdl', { seed: 1 });
+    const verdict = await verifyPart(await written(files), part, 'ghdl', { seed: 1 });
     expect(verdict.problem).toBeUndefined();
     const { roundTrips } = simulation.runClosedLoop(design, workload);
     const simulated = roundTrips.map(({ requester, entered, returned }) => [
@@ -97,7 +97,7 @@ describe('the testbench of the accesses', () => {
     );
     const path = `system/vhdl/many_system_${module}.vhd`;
     files.set(path, files.get(path).replace(from, to));
-    const { problem } = await verifyMemory(await written(files), accesses.accessBenchOf(design), 'ghdl');
+    const { problem } = await verifyPart(await written(files), accesses.accessBenchOf(design), 'ghdl');
     expect(problem.message).toContain(fault);
   });
 });

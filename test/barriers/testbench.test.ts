@@ -1,6 +1,6 @@
 import { describe, expect } from 'vitest';
 import { barriers } from '../../compiler/index.js';
-import { verifyMemory, verifyOutput } from '../../compiler/tools/verify.js';
+import { verifyOutput, verifyPart } from '../../compiler/tools/verify.js';
 import {
   allToAll,
   build,
@@ -17,7 +17,7 @@ const EACH_SCHEME = { all: {}, one: { scheme: 'master-slave' }, wide: { scheme: 
 const NEIGHBOURS = [{ from: 'c', to: 'c', pattern: 'ring', bandwidth: '10 MB/s' }];
 
 async function benchVerdict({ design, files }) {
-  return verifyMemory(await written(files), barriers.benchPartsOf(design)[0], 'ghdl');
+  return verifyPart(await written(files), barriers.benchPartsOf(design)[0], 'ghdl');
 }
 
 describe('the testbench of the barriers', () => {
@@ -25,7 +25,7 @@ describe('the testbench of the barriers', () => {
     const { design, files } = await build(fixture('barriers.yaml'));
     const folder = await written(files);
     const [vhdl] = await verifyOutput(folder, { simulators: ['ghdl'] });
-    const verilog = await verifyMemory(folder, barriers.benchPartsOf(design)[0], 'verilator');
+    const verilog = await verifyPart(folder, barriers.benchPartsOf(design)[0], 'verilator');
     expect([verilog, vhdl]).toMatchObject([verilog, vhdl].map(() => ({ passed: true, warnings: [] })));
     expect(vhdl.services).toEqual([{ name: 'barriers', scenarios: verilog.scenarios }]);
     expect(verilog.scenarios.map(({ name }) => name)).toEqual([

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { stringify } from 'yaml';
 import { accesses, compile, implementOutput, simulation, writeOutput } from '../../dist/compiler/index.js';
 import { inScratchFolder } from '../../dist/compiler/tools/run-tool.js';
-import { verifyMemory } from '../../dist/compiler/tools/verify.js';
+import { verifyPart } from '../../dist/compiler/tools/verify.js';
 import { accessSpec, roundTripsSeen } from '../support/access-cases.mjs';
 import { BenchError, mean } from './support.mjs';
 import { implemented } from './targets.mjs';
@@ -20,7 +20,7 @@ async function checkInRtl({ design, files }, workloads, traces) {
   const part = accesses.accessBenchOf(design, () => workloads);
   const verdict = await inScratchFolder(async (folder) => {
     await writeOutput(folder, files);
-    return verifyMemory(folder, part, 'verilator', { seed: 1, timeoutSeconds: 3600 });
+    return verifyPart(folder, part, 'verilator', { seed: 1, timeoutSeconds: 3600 });
   });
   if (verdict.problem) throw new BenchError(verdict.problem.message);
   for (const [index, { name }] of workloads.entries()) {

@@ -5,7 +5,7 @@ import { stringify } from 'yaml';
 import { compile, maxOf, range, sharedMemory, writeOutput } from '../../dist/compiler/index.js';
 import { Scenario } from '../../dist/compiler/shared-memory/script.js';
 import { inScratchFolder } from '../../dist/compiler/tools/run-tool.js';
-import { verifyMemory } from '../../dist/compiler/tools/verify.js';
+import { verifyPart } from '../../dist/compiler/tools/verify.js';
 import { addLoneAccesses, Observed, PUBLISHED_CYCLES, sharedSpec } from '../support/shared-memory-cases.mjs';
 import { BenchError, mean } from './support.mjs';
 
@@ -156,7 +156,7 @@ async function observe(nodes) {
   const verdict = await inScratchFolder(async (folder) => {
     await writeOutput(folder, files);
     const part = sharedMemory.sharedBenchOf(design, () => scenarios);
-    return verifyMemory(folder, part, 'verilator', { seed: 1, timeoutSeconds: 3600 });
+    return verifyPart(folder, part, 'verilator', { seed: 1, timeoutSeconds: 3600 });
   });
   if (verdict.problem) throw new BenchError(verdict.problem.message);
   return Object.fromEntries(

@@ -1,7 +1,7 @@
 import { expect } from 'vitest';
 import { sharedMemory } from '../../compiler/index.js';
 import { Scenario } from '../../compiler/shared-memory/script.js';
-import { verifyMemory } from '../../compiler/tools/verify.js';
+import { verifyPart } from '../../compiler/tools/verify.js';
 import { written } from '../support/index.js';
 import { Observed } from '../support/shared-memory-cases.mjs';
 
@@ -14,7 +14,7 @@ export async function play({ design, files }, writers?) {
     return scenario;
   });
   const part = sharedMemory.sharedBenchOf(design, writers && (() => scenarios));
-  return { scenarios, verdict: await verifyMemory(await written(files), part, 'ghdl', { seed: 5 }) };
+  return { scenarios, verdict: await verifyPart(await written(files), part, 'ghdl', { seed: 5 }) };
 }
 
 /** The scenarios must pass. Gives what was seen in each, by name. */

@@ -3,7 +3,7 @@ import { execa } from 'execa';
 import { describe, expect, it } from 'vitest';
 import { summaryOf } from '../../compiler/cli/summary.js';
 import { findDeadlock, resume, sharedMemory } from '../../compiler/index.js';
-import { verifyMemory, verifyOutput } from '../../compiler/tools/verify.js';
+import { verifyOutput, verifyPart } from '../../compiler/tools/verify.js';
 import {
   build,
   designOf,
@@ -26,7 +26,7 @@ describe('fixtures/shared-memory.yaml', () => {
     const result = await build(...FIXTURE);
     const folder = await written(result.files);
     const [ghdl] = await verifyOutput(folder, { simulators: ['ghdl'] });
-    const verilator = await verifyMemory(folder, sharedMemory.sharedBenchOf(result.design), 'verilator');
+    const verilator = await verifyPart(folder, sharedMemory.sharedBenchOf(result.design), 'verilator');
     expect([ghdl.problem, verilator.problem, ...verilator.warnings]).toEqual([undefined, undefined]);
     expect(verilator.scenarios).toHaveLength(2);
     expect(ghdl.services).toEqual([{ name: 'shared memory', scenarios: verilator.scenarios }]);

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { expect } from 'vitest';
 import { localParts } from '../../compiler/index.js';
-import { verifyMemory } from '../../compiler/tools/verify.js';
+import { verifyPart } from '../../compiler/tools/verify.js';
 import { expectLintClean, written } from './index.js';
 
 /** Every local memory of a build must be clean under lint, and pass its testbench. Gives the verdicts by memory and simulator. */
@@ -11,7 +11,7 @@ export async function expectWorkingLocalMemories({ design, files }, simulators =
   for (const part of localParts.localPartsOf(design)) {
     await expectLintClean(join(folder, part.folder), part.top);
     verdicts[part.name] = await Promise.all(
-      simulators.map((simulator) => verifyMemory(folder, part, simulator)),
+      simulators.map((simulator) => verifyPart(folder, part, simulator)),
     );
     for (const { problem } of verdicts[part.name]) expect(problem, part.name).toBeUndefined();
   }
@@ -27,7 +27,7 @@ export async function failureAfter({ design, files }, name, [from, to, below], s
   const damaged = files.get(path).replace(from, to);
   expect(damaged).not.toBe(files.get(path));
   const own = [...files].filter(([file]) => file.startsWith(part.folder));
-  const { problem } = await verifyMemory(await written(new Map([...own, [path, damaged]])), part, simulator);
+  const { problem } = await verifyPart(await written(new Map([...own, [path, damaged]])), part, simulator);
   expect(problem?.code ?? 'verify/failed', problem?.message).toBe('verify/failed');
   return problem?.message;
 }

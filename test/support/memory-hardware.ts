@@ -1,5 +1,5 @@
 import { memory, memoryUnits, Random, range } from '../../compiler/index.js';
-import { verifyMemory } from '../../compiler/tools/verify.js';
+import { verifyPart } from '../../compiler/tools/verify.js';
 import { memoryFiles } from '../../passes/hardware/memory/index.js';
 import { memoryCircuit } from '../../passes/hardware/memory/top.js';
 import { written } from './index.js';
@@ -72,7 +72,7 @@ export async function verifyUnit(unit, scenarios, simulator, damage = (files) =>
   const folder = await written(
     new Map(Array.from(files, ([path, text]) => [`${unit.folder}/${path}`, text])),
   );
-  return verifyMemory(folder, memoryUnits.partOf(unit), simulator);
+  return verifyPart(folder, memoryUnits.partOf(unit), simulator);
 }
 
 /** Makes every Verilog RAM give a wrong word when it is read as it is written, as a RAM block may. */

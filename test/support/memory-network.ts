@@ -1,5 +1,5 @@
 import { memoryUnits } from '../../compiler/index.js';
-import { verifyMemory } from '../../compiler/tools/verify.js';
+import { verifyPart } from '../../compiler/tools/verify.js';
 import { build, contextAfter, written } from './index.js';
 
 const [NEAR, FAR] = ['s_axi_cpu_memory', 'm_axi_dram_p'];
@@ -55,5 +55,5 @@ export async function verifyThroughNetwork(spec) {
   files.set(top, subsystem + wrapperOf(unit, files.get('verilog/soc.v')));
   files.set(at('verilog/files.f'), list + files.get(at('verilog/files.f')));
   files.set(at('testbench/scenarios.txt'), memoryUnits.renderMemoryScenarios(unit, scenarios));
-  return { design, verdict: await verifyMemory(await written(files), memoryUnits.partOf(unit), 'verilator') };
+  return { design, verdict: await verifyPart(await written(files), memoryUnits.partOf(unit), 'verilator') };
 }

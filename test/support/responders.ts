@@ -6,7 +6,7 @@ import { range, rtl } from '../../compiler/index.js';
 import { packed, randomWord, Vectors } from '../../compiler/scenarios/local/vectors.js';
 import { renderVectorDrivers, vectorPart } from '../../compiler/scenarios/vector-bench.js';
 import { Random } from '../../compiler/search/random.js';
-import { verifyMemory } from '../../compiler/tools/verify.js';
+import { verifyPart } from '../../compiler/tools/verify.js';
 import { dramController, dramDevice, dramWires } from '../../passes/hardware/accesses/dram/index.js';
 import { onChipMemory } from '../../passes/hardware/accesses/on-chip.js';
 import { rtlAndBench } from '../../passes/hardware/part-files.js';
@@ -75,7 +75,7 @@ export class Rigs {
     const files = [...rtlAndBench(this.circuit, bench, hdl)].map(([path, text]) => [`rigs/${path}`, text]);
     const folder = await written(new Map(files));
     await expectLintClean(join(folder, 'rigs'), 'rigs');
-    const verdicts = await Promise.all(simulators.map((simulator) => verifyMemory(folder, part, simulator)));
+    const verdicts = await Promise.all(simulators.map((simulator) => verifyPart(folder, part, simulator)));
     for (const { problem, scenarios } of verdicts) {
       expect(problem?.message).toBeUndefined();
       expect(scenarios).toHaveLength(this.scenarios.length);

@@ -1,7 +1,7 @@
 import { renderVectorDrivers } from '../../compiler/index.js';
 import { Vectors } from '../../compiler/scenarios/local/vectors.js';
 import { vectorPart } from '../../compiler/scenarios/vector-bench.js';
-import { verifyMemory } from '../../compiler/tools/verify.js';
+import { verifyPart } from '../../compiler/tools/verify.js';
 import { build, written } from './index.js';
 
 /**
@@ -26,7 +26,7 @@ export async function playOnNetwork(spec, scenarios) {
   const bench = renderVectorDrivers(part, design.reset, ['vhdl']).set('scenarios.txt', part.scenarios(1));
   const own = [...bench].map(([name, text]) => [`directed/testbench/${name}`, text]);
   const rtl = [...files].filter(([path]) => path.startsWith('vhdl/'));
-  const verdict = await verifyMemory(
+  const verdict = await verifyPart(
     await written(new Map([...rtl, ...own, ['directed/vhdl/files.f', '']])),
     part,
     'ghdl',

@@ -2,7 +2,7 @@
 // Access Latency in NoC-Based Multicores".
 
 import { accesses, range, rtl } from '../../../compiler/index.js';
-import { sumIn } from '../arbitration/look-ahead.js';
+import { sumIn } from '../logic/arithmetic.js';
 import { picked } from '../logic/choices.js';
 import { held, hold } from '../logic/registers.js';
 import { numberBits } from '../logic/vectors.js';

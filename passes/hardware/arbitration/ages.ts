@@ -1,5 +1,6 @@
 import { range, rtl } from '../../../compiler/index.js';
 import { fifo, MOST_SHALLOW_DEPTH } from '../fifo.js';
+import { saturatingIncrement } from '../logic/arithmetic.js';
 import { history } from '../logic/registers.js';
 
 const { add, and, any, bit, concat, constant, equal, extend, less, not, or, slice, subtract } = rtl;
@@ -61,8 +62,7 @@ function byCounters(keeper: Keeper, depth: number): rtl.Expr {
   const { module, pop, side, fill, ageBits } = keeper;
   module.section('A counter for each beat, the head first. A free one follows what arrives.');
   const later = (name: string, word: rtl.Signal): rtl.Signal => {
-    const age = slice(word, 0, ageBits);
-    const grown = add(age, extend(not(equal(age, 2 ** ageBits - 1)), ageBits));
+    const grown = saturatingIncrement(slice(word, 0, ageBits));
     return module.define(
       `${name}_later`,
       concat(...markOf(keeper, word), module.define(`${name}_age`, grown)),

@@ -13,9 +13,10 @@ import {
   rtl,
   type SwitchSite,
 } from '../../../compiler/index.js';
+import { sumIn } from '../logic/arithmetic.js';
 import { vectorOf } from '../logic/vectors.js';
 import { ageKeeper, needsClock, SPARE_STAMP_BITS, stayTimer } from './ages.js';
-import { LookAhead, sumIn } from './look-ahead.js';
+import { LookAhead } from './look-ahead.js';
 import { RoundTripRanks } from './round-trip.js';
 
 const { add, and, bit, concat, extend, less, not, or, slice } = rtl;

@@ -8,17 +8,9 @@ import {
   type SwitchSite,
 } from '../../../compiler/index.js';
 
-const { add, constant, extend, gate, less, subtract } = rtl;
+const { constant, gate, less, subtract } = rtl;
 
 type Beside = (node: string, build: () => void) => void;
-
-/** The sum of some numbers, in so many bits. */
-export function sumIn(width: number, terms: rtl.Expr[]): rtl.Expr {
-  const parts = terms
-    .filter((term) => term.kind !== 'constant' || term.value !== 0n)
-    .map((term) => extend(term, width));
-  return parts.length > 0 ? parts.reduce((sum, part) => add(sum, part)) : constant(0, width);
-}
 
 /** The wires that tell routers and memories how long the buffers ahead of them will make a packet wait. */
 export class LookAhead {

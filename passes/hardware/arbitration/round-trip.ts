@@ -13,7 +13,8 @@ import {
   sumOf,
 } from '../../../compiler/index.js';
 import { decode } from '../decode.js';
-import { type LookAhead, sumIn } from './look-ahead.js';
+import { sumIn } from '../logic/arithmetic.js';
+import type { LookAhead } from './look-ahead.js';
 
 /** Ranks the head beats of one router by their whole round trip: their age, the way that is left, and the wait ahead. */
 export class RoundTripRanks {

@@ -2,7 +2,7 @@ import { type pins, rtl } from '../../../compiler/index.js';
 import { choose } from '../logic/choices.js';
 import { hold } from '../logic/registers.js';
 import { joined } from '../logic/vectors.js';
-import { BURST, BusPins } from '../ports/kit.js';
+import { BURST, BusPins } from '../ports/bus-pins.js';
 import { answer, endsRun, LINK_COMMENT, type Link, type LinkShape, linkPorts } from './link.js';
 
 const { and, bit, constant, extend, not, or } = rtl;

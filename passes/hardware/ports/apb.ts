@@ -1,6 +1,6 @@
 import { type BusPort, pins, rtl } from '../../../compiler/index.js';
 import { choose } from '../logic/choices.js';
-import { BusPins } from './kit.js';
+import { BusPins } from './bus-pins.js';
 import { axiPinsOf } from './subordinate.js';
 
 const { and, concat, gate, not, or } = rtl;

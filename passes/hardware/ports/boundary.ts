@@ -2,16 +2,9 @@ import { type Port, pins, rtl } from '../../../compiler/index.js';
 import { addClockCrossing } from '../clocks/async-fifo.js';
 import type { Domains } from '../clocks/domains.js';
 import { choose } from '../logic/choices.js';
-import {
-  Fields,
-  type FlitShape,
-  type FlitWires,
-  flitPorts,
-  flitWires,
-  type Kit,
-  pack,
-  Queue,
-} from './kit.js';
+import { Fields, pack } from '../logic/fields.js';
+import { type FlitShape, type FlitWires, flitPorts, flitWires } from './flit-wires.js';
+import { type Kit, Queue } from './kit.js';
 
 const { add, and, any, not, or, subtract, xor } = rtl;
 

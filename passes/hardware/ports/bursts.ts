@@ -1,7 +1,7 @@
 import { range, rtl } from '../../../compiler/index.js';
 import { choose } from '../logic/choices.js';
 import { lowMask } from '../logic/vectors.js';
-import { BURST } from './kit.js';
+import { BURST } from './bus-pins.js';
 
 const { add, and, bit, concat, equal, gate, not, or, slice } = rtl;
 

@@ -1,8 +1,10 @@
 import { type BusPort, flits, rtl } from '../../../compiler/index.js';
 import { choose } from '../logic/choices.js';
+import type { Fields, Values } from '../logic/fields.js';
 import { lowMask } from '../logic/vectors.js';
 import { type BurstShape, beatMaskOf, extentOf, withLowBits } from './bursts.js';
-import { BURST, type Fields, type Kit, Queue, type Values } from './kit.js';
+import { BURST } from './bus-pins.js';
+import { type Kit, Queue } from './kit.js';
 
 const { add, and, any, bit, constant, equal, extend, gate, less, not, or, slice, subtract } = rtl;
 const { PAGE_BITS } = flits;

@@ -1,9 +1,12 @@
 import { type BusPort, flits, maxOf, rtl } from '../../../compiler/index.js';
 import { choose } from '../logic/choices.js';
+import { pack } from '../logic/fields.js';
 import { resized } from '../logic/vectors.js';
 import { decodeAddress } from './address-decoder.js';
 import { type BurstShape, burstShapeOf } from './bursts.js';
-import { BURST, type BusPins, isAmong, type Kit, pack, Queue } from './kit.js';
+import { BURST, type BusPins } from './bus-pins.js';
+import { isAmong } from './flit-wires.js';
+import { type Kit, Queue } from './kit.js';
 import { orderKeeper } from './order.js';
 
 const { add, and, any, bit, constant, equal, extend, not, or, slice } = rtl;

@@ -1,8 +1,11 @@
 import { pins, rtl } from '../../../compiler/index.js';
 import { choose } from '../logic/choices.js';
+import { Fields, pack } from '../logic/fields.js';
 import { lowMask, resized } from '../logic/vectors.js';
 import { beatMaskOf, countBeats, Gatherer, laneOf, movingBitsOf, walk } from './bursts.js';
-import { BusPins, Fields, type FlitShape, flitPorts, type Kit, pack } from './kit.js';
+import { BusPins } from './bus-pins.js';
+import { type FlitShape, flitPorts } from './flit-wires.js';
+import type { Kit } from './kit.js';
 import { type ManagerPlan, ManagerRequests } from './manager-requests.js';
 
 const { add, and, constant, equal, extend, gate, not, or, slice } = rtl;

@@ -1,10 +1,13 @@
 import { type BusPort, flits, maxOf, rtl } from '../../../compiler/index.js';
 import { decode } from '../decode.js';
 import { choose } from '../logic/choices.js';
+import { Fields, type Values } from '../logic/fields.js';
 import { resized } from '../logic/vectors.js';
 import { type BurstShape, beatMaskOf, burstShapeOf, movingBitsOf } from './bursts.js';
+import type { BusPins } from './bus-pins.js';
 import { cutRequests, type Pieces } from './cutter.js';
-import { type BusPins, Fields, type FlitWires, type Kit, Queue, type Values } from './kit.js';
+import type { FlitWires } from './flit-wires.js';
+import { type Kit, Queue } from './kit.js';
 
 const { and, any, concat, constant, equal, gate, less, or, slice } = rtl;
 const { sizeOf } = flits;

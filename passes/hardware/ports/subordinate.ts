@@ -1,8 +1,11 @@
 import { flits, groupBy, maxOf, pins, range, rtl } from '../../../compiler/index.js';
 import { choose } from '../logic/choices.js';
+import { Fields, pack } from '../logic/fields.js';
 import { lowMask, resized } from '../logic/vectors.js';
 import { countBeats, Gatherer, laneOf, walk } from './bursts.js';
-import { BusPins, Fields, type FlitWires, flitPorts, isAmong, type Kit, pack, Queue } from './kit.js';
+import { BusPins } from './bus-pins.js';
+import { type FlitWires, flitPorts, isAmong } from './flit-wires.js';
+import { type Kit, Queue } from './kit.js';
 import { channelPins, type Lanes } from './manager.js';
 import { type SubordinatePlan, SubordinateRequests } from './subordinate-requests.js';
 

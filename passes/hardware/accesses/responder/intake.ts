@@ -1,6 +1,6 @@
 import { memoryControllers, rtl } from '../../../../compiler/index.js';
+import { saturatingIncrement } from '../../logic/arithmetic.js';
 import { numberBits } from '../../logic/vectors.js';
-import { aged } from './parts.js';
 
 const { and, any, equal, extend, gate, not, or, slice } = rtl;
 const { HEADER, PACKET_KINDS } = memoryControllers;
@@ -71,7 +71,7 @@ export function addIntake(
     isWrite: module.define('in_is_write', equal(kind, PACKET_KINDS.write)),
     tag: module.define('in_tag', slice(data, HEADER.tag.low, HEADER.tag.width)),
     line: module.define('in_line', slice(data, HEADER.line.low, lineBits)),
-    age: module.define('in_age_later', aged(age)),
+    age: module.define('in_age_later', saturatingIncrement(age)),
     setsThreshold: and(takes, not(isInBody), isThreshold),
     threshold: thresholdIn(data, ageBits),
   };

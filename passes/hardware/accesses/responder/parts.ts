@@ -1,15 +1,11 @@
 import { rtl } from '../../../../compiler/index.js';
 import { fifo } from '../../fifo.js';
+import { saturatingIncrement } from '../../logic/arithmetic.js';
 import { numberBits } from '../../logic/vectors.js';
 
 // What requesters and memories share: ages, the words of a line, and RAMs.
 
-const { add, and, bitsFor, concat, equal, extend, gate, not } = rtl;
-
-/** An age one cycle on. It stays at the largest. */
-export function aged(age: rtl.Ref): rtl.Expr {
-  return add(age, extend(not(equal(age, 2 ** age.width - 1)), age.width));
-}
+const { add, and, bitsFor, concat, equal, gate, not } = rtl;
 
 /** An age that goes up in every cycle, and starts from `first` after one that `loads` it. */
 export function ageCounter(
@@ -19,7 +15,7 @@ export function ageCounter(
   loads: rtl.Expr,
 ): { current: rtl.Signal; later: rtl.Signal } {
   const current = module.register(`${name}_q`, first.width);
-  const later = module.define(`${name}_later`, aged(current));
+  const later = module.define(`${name}_later`, saturatingIncrement(current));
   const next = module.select(module.wire(`${name}_d`, first.width), [{ when: loads, value: first }], later);
   module.update(current, next, { reset: 0 });
   return { current, later };
