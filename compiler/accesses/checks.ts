@@ -87,16 +87,16 @@ function* companyProblems(spec: Spec): Iterable<Problem> {
 }
 
 /** What cannot go with a `feature` that builds a system of requests and replies around the network. */
-export function* systemConflicts(
-  { network, stack, clocks, tasks }: Spec,
-  feature: string,
-): Iterable<Problem> {
+export function* systemConflicts({ network, stack, cores, tasks }: Spec, feature: string): Iterable<Problem> {
   const spares = 'the routes that take over after a failure do not keep requests and replies apart';
+  const hasClockedPorts = Object.values(cores).some(({ ports = {} }) =>
+    Object.values(ports).some(({ clock }) => clock !== undefined),
+  );
   const refused: [boolean, SpecPath, string][] = [
     [stack.spare_vertical_links > 0, ['stack', 'spare_vertical_links'], spares],
     [stack.reroutes > 0, ['stack', 'reroutes'], spares],
     [network.spare_core_links !== 'none', ['network', 'spare_core_links'], spares],
-    [Object.keys(clocks).length > 0, ['clocks'], 'the system around the network has one clock'],
+    [hasClockedPorts, ['clocks'], "in the system around the network, all ports are on the network's clock"],
     [Object.keys(tasks).length > 0, ['tasks'], 'their transfers would share the ports'],
     [
       network.topology.method === 'point-to-point',

@@ -1,5 +1,8 @@
+import { clocksAmong } from '../design/declared-ports.js';
+import type { Clock } from '../design/port-types.js';
 import { failIfAny } from '../diagnostics/problem.js';
 import type { Spec } from '../spec/schema.js';
+import { byName } from '../support/collections.js';
 import { accessProblems } from './checks.js';
 import { dramPlanOf } from './dram/from-spec.js';
 import { countsAge, countsReturn } from './dram/plan.js';
@@ -26,14 +29,16 @@ export function accessesOf(spec: Spec, clockHz: number): Accesses | undefined {
   const { line_words: lineWords, outstanding } = spec.accesses;
   const { late_responses: late, idle_banks: idle } = spec.network.arbitration;
   const lineBytes = (lineWords * wordBitsOf(spec)) / 8;
+  const clocks = clocksAmong(spec, new Set(Object.values(spec.cores).map(({ dram }) => dram?.clock)));
   const memories = Object.entries(spec.cores).flatMap(([core, { dram, ram }]) => {
     const onChip: MemoryPlan | undefined = ram && {
       kind: 'on-chip',
       lineBits: Math.max(1, Math.ceil(Math.log2(ram.size / lineBytes))),
       queue: ON_CHIP_QUEUE,
     };
-    const plan = dram ? dramPlanOf(dram, clockHz, lineBytes, ['cores', core, 'dram']) : onChip;
-    return plan ? { core, plan } : [];
+    const clock = clocks.find(({ name }) => name === dram?.clock);
+    const plan = dram ? dramPlanOf(dram, clock?.hz ?? clockHz, lineBytes, ['cores', core, 'dram']) : onChip;
+    return plan ? { core, plan, ...(clock && { clock }) } : [];
   });
   return {
     lineWords,
@@ -76,4 +81,10 @@ export function withAccessFlows(spec: Spec): Spec {
     flows: [...flows, ...replies],
     network: { ...spec.network, data_width: wordBitsOf(spec) },
   };
+}
+
+/** Those on which memories run, other than the network's. */
+export function memoryClocksOf(accesses?: Accesses): Clock[] {
+  const clocks = accesses?.memories.flatMap(({ clock }) => clock ?? []) ?? [];
+  return [...byName(clocks).values()];
 }

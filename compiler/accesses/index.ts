@@ -1,3 +1,4 @@
+export { memoryClocksOf } from './from-spec.js';
 export { accessBenchOf, COUNT_BITS, FAULTS, systemPartOf } from './parts.js';
 export {
   type AccessSystem,

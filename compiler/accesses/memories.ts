@@ -1,6 +1,7 @@
 // The memories that answer requests from the network: what the design says of each, and its model.
 
 import { z } from 'zod';
+import { CrossedDram } from './crossing-model.js';
 import { DramModel } from './dram/model.js';
 import { type DramPlan, dramPlanSchema } from './dram/plan.js';
 import { OnChipModel, type OnChipPlan, onChipPlanSchema } from './on-chip.js';
@@ -19,6 +20,9 @@ export const memoryPlanSchema: z.ZodType<MemoryPlan> = z.discriminatedUnion('kin
   onChipPlanSchema,
 ]);
 
-export function responderFor(plan: MemoryPlan, clientele: Clientele): Responder {
-  return plan.kind === 'dram' ? new DramModel(plan, clientele) : new OnChipModel(plan, clientele);
+/** `period` is that of the memory's own clock, if it has one, in cycles of the network. */
+export function responderFor(plan: MemoryPlan, clientele: Clientele, period?: number): Responder {
+  if (plan.kind !== 'dram') return new OnChipModel(plan, clientele);
+  const dram = new DramModel(plan, clientele);
+  return period === undefined ? dram : new CrossedDram(dram, period, clientele.ageBits);
 }

@@ -21,8 +21,11 @@ function* checkAges(accesses: Accesses, { arbitration }: Design): Iterable<strin
 }
 
 function* checkTimings({ memories, lineWords }: Accesses): Iterable<string> {
-  for (const { core, plan } of memories) {
-    if (plan.kind !== 'dram') continue;
+  for (const { core, plan, clock } of memories) {
+    if (plan.kind !== 'dram') {
+      if (clock) yield `the on-chip memory ${core} must be on the network's clock`;
+      continue;
+    }
     const longest = longestAccessOf(plan.timing, lineWords);
     const { refresh } = plan.timing;
     if (longest > LONGEST_ACCESS_CYCLES)

@@ -1,5 +1,6 @@
 import { ChannelMap } from '../design/channels.js';
 import { type BufferAhead, Forecast, mostWaitAt } from '../design/forecast.js';
+import type { Clock } from '../design/port-types.js';
 import type { Design, Flow } from '../design/types.js';
 import { bitsFor } from '../rtl/expr.js';
 import { byName, groupBy, lookUp, maxOf, sumOf } from '../support/collections.js';
@@ -21,6 +22,7 @@ interface Station {
 
 export interface MemoryStation extends Station {
   plan: MemoryPlan;
+  clock?: Clock;
   clientele: Clientele;
   /** By requester: the buffers that count towards the wait on the way back. None, if the scheduler does not ask. */
   returnBuffers: BufferAhead[][];
@@ -55,7 +57,7 @@ export function accessSystemOf(design: Design, map = new ChannelMap(design)): Ac
     flows: lookUp(sent, core),
   });
   const [{ dataBits }] = lookUp(cores, accesses.memories[0].core).ports;
-  const memories = accesses.memories.map(({ core, plan }): MemoryStation => {
+  const memories = accesses.memories.map(({ core, plan, clock }): MemoryStation => {
     const station = stationOf(core);
     const looksAhead = plan.kind === 'dram' && countsReturn(plan.policy);
     const returnBuffers = station.flows.map((flow) => (looksAhead ? forecast.buffersAhead(flow) : []));
@@ -66,8 +68,9 @@ export function accessSystemOf(design: Design, map = new ChannelMap(design)): Ac
       returnCycles: station.flows.map((flow) => forecast.cyclesOf(flow)),
       waitBits: bitsFor(1 + maxOf(returnBuffers, (buffers) => sumOf(buffers, mostWaitAt))),
       marksLate: accesses.lateResponses !== undefined,
+      ...(clock && arbitration && { stepBits: stepBitsFor(design.clockHz / clock.hz) }),
     };
-    return { ...station, plan, clientele, returnBuffers };
+    return { ...station, plan, clock, clientele, returnBuffers };
   });
   const memoryAt = new Map(memories.map((memory) => [memory.core, memory]));
   const requesters = design.cores
@@ -77,6 +80,11 @@ export function accessSystemOf(design: Design, map = new ChannelMap(design)): Ac
       memories: lookUp(sent, name).map(({ to }) => lookUp(memoryAt, to[0])),
     }));
   return { ...accesses, requesters, memories, dataBits, ageBits: arbitration?.ageBits ?? 0 };
+}
+
+/** There is room for a clock at half its frequency, and for a synchroniser that is a cycle late. */
+function stepBitsFor(ratio: number): number {
+  return bitsFor(2 * Math.ceil(ratio) + 2);
 }
 
 export function banksOf({ plan }: MemoryStation): number {

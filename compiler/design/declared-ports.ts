@@ -95,7 +95,8 @@ function portOf(name: string, key: string | undefined, written: PortSpec): Port 
 export function usedClocks(spec: Spec, ports: DeclaredPort[], { warnings }: Findings): Clock[] {
   const used = new Set(ports.map(({ port }) => port.clock));
   const declared = Object.keys(spec.clocks);
-  for (const name of declared.filter((own) => !used.has(own))) {
+  const ofDrams = new Set(Object.values(spec.cores).map(({ dram }) => dram?.clock));
+  for (const name of declared.filter((own) => !used.has(own) && !ofDrams.has(own))) {
     warnings.push({
       code: 'spec/unused-clock',
       message: `no port uses the clock ${name}, so it is left out`,
@@ -104,7 +105,12 @@ export function usedClocks(spec: Spec, ports: DeclaredPort[], { warnings }: Find
       atKey: true,
     });
   }
-  const names = declared.filter((name) => used.has(name));
+  return clocksAmong(spec, used);
+}
+
+/** In the spec's order. */
+export function clocksAmong(spec: Spec, wanted: ReadonlySet<string | undefined>): Clock[] {
+  const names = Object.keys(spec.clocks).filter((name) => wanted.has(name));
   const stems = clockStems(names, topModuleName(spec.name));
   return names.map((name, index) => ({ name, hz: spec.clocks[name], stem: stems[index] }));
 }

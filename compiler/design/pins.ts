@@ -102,6 +102,13 @@ export function streamInterface(port: StreamPort, sends: boolean): Interface {
   };
 }
 
+/**
+ * The least depth at which a FIFO between clocks carries a word in each cycle of the slower. A place is free again three
+ * edges of the reader and four of the writer after it was filled, and the constraints allow the wires one cycle more.
+ * @experimental
+ */
+export const FULL_CROSSING_DEPTH = 8;
+
 /** Those of the network's own clock, if `clock` is left out. */
 export function clockPins({ reset }: Pick<Design, 'reset'>, clock?: Clock): ClockPins {
   if (!clock) return { clock: 'clk', reset: reset.port, running: 'running' };

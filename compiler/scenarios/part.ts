@@ -1,3 +1,4 @@
+import type { Clock } from '../design/port-types.js';
 import type { Design } from '../design/types.js';
 import type { Hdl } from '../pipeline/plugin.js';
 
@@ -10,6 +11,8 @@ export interface Part {
   uses?: string[];
   /** It has the network in it, and is no memory. */
   isSystem?: boolean;
+  /** Those that it has besides the network's. */
+  clocks?: Clock[];
   /** Its RTL only tests what it uses, so it is never implemented. */
   isBench?: boolean;
   /** The RAM blocks that it was priced at, if it was priced in blocks. */
@@ -24,7 +27,7 @@ export function titleOf({ name, isBench, isSystem }: Part): string {
   return isBench || isSystem ? name : `memory of ${name}`;
 }
 
-/** What a target is told of a part. It has one clock, which is the network's. */
-export function designOfPart(design: Design, { top }: Pick<Part, 'top'>): Design {
-  return { ...design, top, clocks: [], metrics: {} };
+/** What a target is told of a part. */
+export function designOfPart(design: Design, { top, clocks = [] }: Pick<Part, 'top' | 'clocks'>): Design {
+  return { ...design, top, clocks, metrics: {} };
 }

@@ -1,4 +1,4 @@
-import { DramModel, responderFor } from '../accesses/memories.js';
+import { responderFor } from '../accesses/memories.js';
 import { type RequestBeat, RequesterModel, type RoundTrip } from '../accesses/requester-model.js';
 import type { AccessBeat, Responder } from '../accesses/responder.js';
 import { type AccessSystem, accessSystemOf } from '../accesses/system.js';
@@ -41,7 +41,7 @@ export function runClosedLoop(design: Design, workload: Workload): ClosedLoopTra
   const run = new Run(fabric, ends);
   ends.lookAheadWith(run.ranking);
   const cycles = run.until(NEVER);
-  const bankIdleShares = ends.responders.flatMap((own) => (own instanceof DramModel ? own.idleShare : []));
+  const bankIdleShares = ends.responders.flatMap(({ idleShare = [] }) => idleShare);
   return { cycles, roundTrips: ends.roundTrips, bankIdleShares };
 }
 
@@ -69,7 +69,9 @@ class ClosedEnds implements Ends {
   constructor(design: Design, fabric: Fabric, system: AccessSystem, workload: Workload) {
     this.system = system;
     this.requesters = system.requesters.map((_, number) => new RequesterModel(system, number, workload));
-    this.responders = system.memories.map(({ plan, clientele }) => responderFor(plan, clientele));
+    this.responders = system.memories.map(({ plan, clientele, clock }) =>
+      responderFor(plan, clientele, clock && design.clockHz / clock.hz),
+    );
     this.stations = [...system.requesters, ...system.memories];
     this.numberOf = new Map(this.stations.map(({ core }, number) => [core, number]));
     this.entryOf = new Map(design.flows.map((flow, index) => [flow, fabric.entries[index]]));

@@ -2,6 +2,8 @@ import { z } from 'zod';
 import { DRAM_POLICIES, MOST_QUEUED_REQUESTS } from '../accesses/dram/plan.js';
 import { powerOfTwo, powerOfTwoBytes } from './component-schema.js';
 import { quantity } from './fields.js';
+import { clockName } from './port-schema.js';
+import type { SpecScope } from './scope.js';
 
 const clocks = z.int().min(1).max(64);
 
@@ -35,7 +37,7 @@ const explicitRefresh = z.strictObject({
   t_rfc: quantity('time').describe('How long one takes.'),
 });
 
-export const dramSchema = z.strictObject({
+const dramFields = z.strictObject({
   size: powerOfTwoBytes(2 ** 10, 2 ** 34)
     .prefault('64 MiB')
     .describe('What it holds: a power of two, of at most 2^24 lines.'),
@@ -61,4 +63,12 @@ export const dramSchema = z.strictObject({
     ),
 });
 
-export type DramSpec = z.output<typeof dramSchema>;
+export function dramSchema(scope: SpecScope) {
+  return dramFields.extend({
+    clock: clockName(scope)
+      .optional()
+      .describe("One of `clocks`, on which the controller runs; the network's clock if left out."),
+  });
+}
+
+export type DramSpec = z.output<ReturnType<typeof dramSchema>>;

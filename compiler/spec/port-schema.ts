@@ -23,7 +23,7 @@ const ROLES = {
   slave: 'subordinate',
 } as const;
 
-function clockName({ clocks }: SpecScope): typeof name {
+export function clockName({ clocks }: SpecScope): typeof name {
   return name.transform((text, context) => {
     if (!clocks || clocks.has(text)) return text;
     const isFrequency = 'value' in parseQuantity(text, 'frequency');

@@ -70,7 +70,7 @@ function coreSchema(scope: SpecScope) {
       .optional()
       .describe('Gives the core a [memory subsystem](memory.md) for its trace.'),
     banks: banksSchema.optional().describe('Gives a DSP-style core [banks](banks.md) for its data sections.'),
-    dram: presence(dramSchema).describe(
+    dram: presence(dramSchema(scope)).describe(
       'Makes the core the controller of a [DRAM](dram.md), for flows with `access`.',
     ),
     ram: presence(ramSchema).describe('Makes the core an on-chip memory, for flows with `access`.'),
@@ -209,7 +209,7 @@ export function specSchema(scope: SpecScope = {}) {
       .optional()
       .describe("The network's clock; the target's default if left out."),
     clocks: section(z.record(nameKey, quantity('frequency'))).describe(
-      'Further clocks for ports, each `NAME: frequency`. All are taken to be unrelated.',
+      'Further clocks for ports and DRAM controllers, each `NAME: frequency`. All are taken to be unrelated.',
     ),
     target: nameAmong('target', scope.targets)
       .prefault('generic')

@@ -3,7 +3,6 @@ import {
   accesses,
   barriers,
   type Design,
-  type memoryControllers,
   sharedMemory,
   wording,
 } from '../../compiler/index.js';
@@ -50,10 +49,10 @@ function arbitrationTable({ arbitration }: Design): Table | undefined {
   };
 }
 
-function describeMemory(plan: memoryControllers.MemoryPlan): string {
+function describeMemory({ plan, clock }: accesses.MemoryStation): string {
   if (plan.kind !== 'dram') return 'on-chip RAM';
   const { tRcd, cl, tRp } = plan.timing;
-  return `DRAM of ${counted(plan.banks, 'bank')}, with CL ${cl}, tRCD ${tRcd} and tRP ${tRp} cycles`;
+  return `DRAM of ${counted(plan.banks, 'bank')}, with CL ${cl}, tRCD ${tRcd} and tRP ${tRp} cycles${clock ? ` of clock ${clock.name}` : ''}`;
 }
 
 function accessTable(design: Design): Table | undefined {
@@ -65,14 +64,17 @@ function accessTable(design: Design): Table | undefined {
     title: 'Accesses',
     note: `A line has ${lineBytes} B, and a requester has ${counted(outstanding, 'tag')}. ${systemNote(design)}`,
     columns: ['Memory', 'Is', 'Size', 'Policy', 'Queue', 'Requesters'],
-    rows: memories.map(({ core, plan, flows }) => [
-      core,
-      describeMemory(plan),
-      formatSize(BigInt(lineBytes * 2 ** plan.lineBits)),
-      plan.kind === 'dram' ? plan.policy : 'in order',
-      plan.queue,
-      flows.map(({ to }) => to[0]).join(', '),
-    ]),
+    rows: memories.map((station) => {
+      const { core, plan, flows } = station;
+      return [
+        core,
+        describeMemory(station),
+        formatSize(BigInt(lineBytes * 2 ** plan.lineBits)),
+        plan.kind === 'dram' ? plan.policy : 'in order',
+        plan.queue,
+        flows.map(({ to }) => to[0]).join(', '),
+      ];
+    }),
   };
 }
 

@@ -46,7 +46,7 @@ function plainRamBitsIn({ memories, statements }: rtl.Module): number {
 /** The constraints, and the target's scripts if its tools can build the RAMs. */
 export function toolFiles(
   { design, target }: PassContext,
-  part: Pick<Part, 'top'>,
+  part: Pick<Part, 'top' | 'clocks'>,
   circuit: rtl.Circuit,
 ): Map<string, string> {
   const isBuildable = plainRamBitsIn(circuit.top) <= MOST_PLAIN_RAM_BITS;

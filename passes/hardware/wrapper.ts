@@ -30,6 +30,11 @@ export class Wrapper extends rtl.Circuit {
     return wire;
   }
 
+  /** Drives an input of the inner top with no wire between, as a clock must be. */
+  connect(port: string, value: rtl.Expr): void {
+    this.connections.set(port, value);
+  }
+
   /** A port for the pin of the block at `owner`. It gets another name than `wanted` if that is illegal or taken. */
   expose(
     owner: string,

@@ -9,11 +9,11 @@ import { beatsOf } from '../support/responders.js';
 const EXPLICIT = { clock: '100 MHz', cl: 2, write_latency: 1, t_rcd: 3, t_ccd: 1, t_rp: 4, t_wr: 5 };
 
 function planOf(written, clockHz = 400e6) {
-  return dramPlanOf(dramSchema.parse(written), clockHz, 64, ['dram']);
+  return dramPlanOf(dramSchema({}).parse(written), clockHz, 64, ['dram']);
 }
 
 function problemOf(written, clockHz) {
-  const { problems } = validate(dramSchema, written, ['dram']);
+  const { problems } = validate(dramSchema({}), written, ['dram']);
   if (problems) return problems[0];
   try {
     planOf(written, clockHz);

@@ -1,12 +1,9 @@
 import { describe, expect, it } from 'vitest';
+import { FULL_CROSSING_DEPTH } from '../../compiler/design/pins.js';
 import { byName, renderCircuit, rtl } from '../../compiler/index.js';
 import { findCrossings } from '../../compiler/rtl/crossings.js';
 import { verifyCircuit } from '../../compiler/rtl/verify.js';
-import {
-  addClockCrossing,
-  addSynchroniser,
-  LEAST_CROSSING_DEPTH,
-} from '../../passes/hardware/clocks/async-fifo.js';
+import { addClockCrossing, addSynchroniser } from '../../passes/hardware/clocks/async-fifo.js';
 import { splitIntoDies } from '../../passes/hardware/dies.js';
 import {
   clockedTop,
@@ -24,7 +21,7 @@ function stack(reset) {
   const { circuit, domains, top } = clockedTop(['a', 'b'], reset);
   const output = circuit.onLayer(1, () => streamPorts(circuit, 'out', 16));
   circuit.onLayer(0, () => {
-    const shape = { from: domains.of('a'), to: domains.of(), depth: LEAST_CROSSING_DEPTH };
+    const shape = { from: domains.of('a'), to: domains.of(), depth: FULL_CROSSING_DEPTH };
     addClockCrossing(circuit, 'words', shape, streamPorts(circuit, 'in', 16, 1), output);
   });
   circuit.onLayer(1, () => {
@@ -81,7 +78,7 @@ describe('clock domains', () => {
 });
 
 describe('a clock crossing', () => {
-  const shape = { depth: LEAST_CROSSING_DEPTH, width: 16, others: ['b'] };
+  const shape = { depth: FULL_CROSSING_DEPTH, width: 16, others: ['b'] };
   const PERIODS_PS = [
     [1000, 1000, 1000],
     [1000, 1002, 330],
@@ -105,7 +102,7 @@ describe('a clock crossing', () => {
     }
   });
 
-  itSimulates.each([2, LEAST_CROSSING_DEPTH / 2])('of depth %i works, but more slowly', async (depth) => {
+  itSimulates.each([2, FULL_CROSSING_DEPTH / 2])('of depth %i works, but more slowly', async (depth) => {
     const run = await runner(crossingTop({ ...shape, depth }));
     expect((await run(1000, 1002, 330)).idle).toBeGreaterThan(50);
   });

@@ -10,10 +10,12 @@ export function accessSpec({
   arbitration,
   accesses,
   network,
+  clocks,
 }) {
   return {
     name: 'many',
     clock: '400 MHz',
+    clocks,
     stack: { layers },
     cores: { cpu: { count: cores }, mem: { count: memories, ...memory } },
     flows: [{ from: 'cpu', to: 'mem', access: '1 MB/s' }],

@@ -46,7 +46,7 @@ function refreshOf(spec: DramSpec, clockHz: number): DramTiming['refresh'] {
   return { interval: Math.floor(interval * clockHz + TOLERANCE), tRfc: roundedUp(t_rfc * clockHz) };
 }
 
-/** Converts to cycles of the network's clock, on which the controller runs. `path` leads to the DRAM in the spec. */
+/** Converts to cycles of the clock on which the controller runs. `path` leads to the DRAM in the spec. */
 export function dramPlanOf(
   spec: DramSpec,
   clockHz: number,
@@ -59,12 +59,12 @@ export function dramPlanOf(
   const mostWords = Math.ceil((8 * lineBytes) / HEADER_BITS);
   const longest = longestAccessOf(timing, mostWords);
   if (longest > LONGEST_ACCESS_CYCLES) {
-    const message = `an access would take ${longest} cycles of the network, but can take at most ${LONGEST_ACCESS_CYCLES}`;
+    const message = `an access would take ${longest} cycles of the controller, but can take at most ${LONGEST_ACCESS_CYCLES}`;
     throw outOfRange([...path, 'timing'], message, "check the DRAM's clock, or widen its data bus");
   }
   const refresh = refreshOf(spec, clockHz);
   if (refresh && refresh.interval <= refresh.tRfc + longest) {
-    const message = `a refresh every ${refresh.interval} cycles of the network leaves no time for an access: it takes ${refresh.tRfc}, and an access up to ${longest}`;
+    const message = `a refresh every ${refresh.interval} cycles of the controller leaves no time for an access: it takes ${refresh.tRfc}, and an access up to ${longest}`;
     throw outOfRange([...path, 'refresh'], message, 'lengthen the interval, or raise the clock');
   }
   return { kind: 'dram', policy, banks, queue, lineBits, timing: refresh ? { ...timing, refresh } : timing };

@@ -32,6 +32,8 @@ export class DramModel implements Responder {
   private refreshedAt = 0;
   private isRefreshDue = false;
   private now = 0;
+  /** In cycles of the network, as ages are. */
+  private time = 0;
 
   constructor(plan: DramPlan, clientele: Clientele) {
     this.plan = plan;
@@ -42,25 +44,26 @@ export class DramModel implements Responder {
     this.bankFreeAt = new Array<number>(plan.banks).fill(0);
   }
 
-  /** By bank: the share of the cycles so far in which no request waited for it. */
   get idleShare(): number[] {
     return this.idleness.sharesAfter(this.now);
   }
 
-  tick(taken: AccessBeat | undefined, isReplyTaken: boolean, waitFor: WaitFor): void {
+  /** `step` is the cycles of the network that pass in this one. */
+  tick(taken: AccessBeat | undefined, isReplyTaken: boolean, waitFor: WaitFor, step = 1): void {
     const { replies, finishesAt, releasesAt } = this;
     const next = this.now + 1;
     if (this.canStart()) this.startBest(waitFor);
     this.refresh();
     if (finishesAt.length > 0 && finishesAt[0] === next) {
       finishesAt.shift();
-      replies.finish(next);
+      replies.finish(this.time + step);
     }
     if (releasesAt.length > 0 && releasesAt[0] === next) releasesAt.shift();
     if (isReplyTaken && this.reply) replies.sendBeat();
     if (taken) this.take(taken);
     this.now = next;
-    this.reply = replies.beatAt(next);
+    this.time += step;
+    this.reply = replies.beatAt(this.time);
     this.isReady = this.open !== undefined || this.waiting.length + releasesAt.length < this.plan.queue;
   }
 
@@ -69,7 +72,7 @@ export class DramModel implements Responder {
       this.replies.setThreshold(beat);
       return;
     }
-    this.open ??= accessOf(beat, this.now, this.plan.lineBits);
+    this.open ??= accessOf(beat, this.time, this.plan.lineBits);
     if (!beat.isLast) return;
     this.waiting.push(this.open);
     this.idleness.enter(this.bankOf(this.open), this.now + 1);
@@ -106,7 +109,7 @@ export class DramModel implements Responder {
   private keyOf(access: Access, waitFor: WaitFor): number {
     const { policy } = this.plan;
     const { returnCycles, waitBits } = this.clientele;
-    const past = countsAge(policy) ? this.replies.ageOf(access, this.now) : 0;
+    const past = countsAge(policy) ? this.replies.ageOf(access, this.time) : 0;
     if (!countsReturn(policy)) return past;
     return past + returnCycles[access.requester] + (waitBits > 0 ? waitFor(access.requester) : 0);
   }

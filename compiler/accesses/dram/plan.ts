@@ -7,7 +7,7 @@ export type DramPolicy = (typeof DRAM_POLICIES)[number];
 /** The scheduler compares every pair of them. */
 export const MOST_QUEUED_REQUESTS = 32;
 
-/** In cycles of the network's clock. */
+/** In cycles of the controller's clock. */
 export interface DramTiming {
   cl: number;
   writeLatency: number;

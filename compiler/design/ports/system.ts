@@ -1,12 +1,10 @@
 import { byName, groupBy, lookUp, powerOfTwo } from '../../support/collections.js';
-import { clockHzOf, isBusPort } from '../pins.js';
+import { clockHzOf, FULL_CROSSING_DEPTH, isBusPort } from '../pins.js';
 import type { BusPort, Port, PortAddress, Transfer } from '../port-types.js';
 import { combinedLoad, type Endpoint } from '../traffic.js';
 import type { Design } from '../types.js';
 import { boundsOf, FlitFormat, wordBitsOf } from './flits.js';
 
-/** The least with which a clock crossing carries a word in each cycle of the slower clock. */
-const FULL_CROSSING_DEPTH = 8;
 const CROSSING_HEADROOM = 3;
 
 /** A transfer, with its ports. */

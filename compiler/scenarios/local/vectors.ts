@@ -8,6 +8,9 @@ export interface LocalPin extends Pin {
   comment?: string;
 }
 
+/** As both testbenches divide a cycle. */
+const STEPS_PER_CYCLE = 2000;
+
 type Value = bigint | number | boolean;
 
 /** Without a width it is a plain bit; with one it has a range. */
@@ -48,6 +51,13 @@ export class Vectors {
     if ((this.driven.get(name) ?? 0n) === BigInt(value)) return;
     this.driven.set(name, BigInt(value));
     this.commands.push(`s ${this.spelled(name, value, true)}`);
+  }
+
+  /** Makes an input a further clock, for the rest of the scenario. Its `period` is in cycles. */
+  runClock(name: string, period: number): void {
+    // An even time from an odd start, so that no edge meets one of the main clock.
+    const halfPeriod = 2 * Math.max(1, Math.round((period * STEPS_PER_CYCLE) / 4));
+    this.commands.push(`k ${this.numberOf(name, true)} ${halfPeriod}`);
   }
 
   /** What an output shows in this cycle, with the inputs as they are set so far. */

@@ -12,10 +12,11 @@ const INTERFACE_DRIVES = [
   'reply_data',
   'reply_last',
   'reply_age',
+  'reply_urgent',
 ];
 
 function widthsOf(
-  { dataBits, outstanding, ageBits }: accesses.AccessSystem,
+  { dataBits, outstanding, ageBits, lateResponses }: accesses.AccessSystem,
   { memories }: accesses.RequesterStation,
 ) {
   return {
@@ -35,13 +36,14 @@ function widthsOf(
     reply_data: dataBits,
     reply_last: 1,
     reply_age: ageBits,
+    reply_urgent: lateResponses ? 1 : 0,
   };
 }
 
 type Pins = Record<keyof ReturnType<typeof widthsOf>, rtl.Signal>;
 
-/** There is an age only where the network keeps one. */
-export type CorePins = Omit<Pins, 'reply_age'> & Partial<Pins>;
+/** There is an age only where the network keeps one, and a mark only where late replies get one. */
+export type CorePins = Omit<Pins, 'reply_age' | 'reply_urgent'> & Partial<Pins>;
 
 export function addCorePins(
   module: rtl.Module,

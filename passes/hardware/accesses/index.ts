@@ -1,9 +1,11 @@
 import {
   accesses,
   byName,
+  type Design,
   definePass,
   lookUp,
   type PassContext,
+  pins,
   rtl,
   type VectorPart,
 } from '../../../compiler/index.js';
@@ -14,36 +16,74 @@ import { isCorePin } from './core-port.js';
 import { dramDevice } from './dram/device.js';
 import { pinOf, systemCircuit } from './system.js';
 
+/** With several clocks, cores and DRAMs are in reset until the system runs. Returns their timing by their clock's name. */
+function addClocks(
+  circuit: Wrapper,
+  design: Design,
+  inputs: Map<string, rtl.Signal>,
+): Map<string | undefined, rtl.Timing> {
+  const { top, reset } = circuit;
+  const clocks = accesses.memoryClocksOf(design.accesses);
+  const timings = new Map<string | undefined, rtl.Timing>();
+  for (const own of clocks.length > 0 ? [undefined, ...clocks] : []) {
+    const names = pins.clockPins(design, own);
+    const clock = own ? lookUp(inputs, names.clock) : rtl.CLOCK;
+    const running = circuit.take(names.running);
+    if (own) {
+      circuit.connect(names.clock, clock);
+      circuit.connect(names.reset, reset.activeLow ? rtl.HIGH : rtl.LOW);
+    }
+    timings.set(own?.name, {
+      clock,
+      reset: reset.activeLow ? running : top.define(`not_${names.running}`, rtl.not(running)),
+    });
+  }
+  return timings;
+}
+
 /** The system, with a core at each requester's port and a model of each DRAM. */
-function benchCircuit(part: VectorPart, inner: Wrapper, system: accesses.AccessSystem): Wrapper {
+function benchCircuit(
+  design: Design,
+  part: VectorPart,
+  inner: Wrapper,
+  system: accesses.AccessSystem,
+): Wrapper {
   const circuit = new Wrapper(part.top, inner.reset, inner.top);
   const { top } = circuit;
   top.comment.push(
     `For simulation: ${inner.top.name} with closed-loop cores, and with DRAMs that watch their timing.`,
   );
-  const pins = byName(
+  const ports = byName(
     part.pins.map((pin) => top[pin.isInput ? 'input' : 'output'](pin.name, pin.width, pin)),
   );
   const flags = new Map(['finished', ...accesses.FAULTS].map((name): [string, rtl.Expr[]] => [name, []]));
-  const add = (port: string, block: rtl.Module, given: Record<string, rtl.Expr> = {}): void => {
+  const timings = addClocks(circuit, design, ports);
+  const add = (
+    port: string,
+    block: rtl.Module,
+    clock?: string,
+    given: Record<string, rtl.Expr> = {},
+  ): void => {
     const signalFor = (own: rtl.Signal): rtl.Expr => {
       const pin = pinOf(own);
       if (isCorePin(pin) || pin.startsWith('dram_')) return circuit.take(inner.portFor(port, pin));
-      if (own.role === 'input') return given[pin] ?? lookUp(pins, pin);
-      const wire = pins.get(`${pin}_${port}`) ?? top.wire(`${port}_${pin}`, own.width);
+      if (own.role === 'input') return given[pin] ?? lookUp(ports, pin);
+      const wire = ports.get(`${pin}_${port}`) ?? top.wire(`${port}_${pin}`, own.width);
       flags.get(pin === 'violation' ? 'timing_violation' : pin)?.push(rtl.any(wire));
       return wire;
     };
-    top.instantiate(port, block, Object.fromEntries(block.ports.map((own) => [own.name, signalFor(own)])));
+    const connections = Object.fromEntries(block.ports.map((own) => [own.name, signalFor(own)]));
+    top.instantiate(port, block, connections, timings.get(clock));
   };
   for (const [number, station] of system.requesters.entries())
-    add(station.port, circuit.add(new BenchCore(system, station).module), {
+    add(station.port, circuit.add(new BenchCore(system, station).module), undefined, {
       salt: rtl.constant(accesses.saltOf(number), 32),
     });
-  for (const { port, plan, clientele } of system.memories)
-    if (plan.kind === 'dram') add(port, dramDevice(circuit, plan, clientele, accesses.DRAW.line.width));
+  for (const { port, plan, clock, clientele } of system.memories)
+    if (plan.kind === 'dram')
+      add(port, dramDevice(circuit, plan, clientele, accesses.DRAW.line.width), clock?.name);
   for (const [name, own] of flags)
-    top.assign(lookUp(pins, name), name === 'finished' ? rtl.and(...own) : rtl.or(...own));
+    top.assign(lookUp(ports, name), name === 'finished' ? rtl.and(...own) : rtl.or(...own));
   circuit.finishTyingOff('system');
   return circuit;
 }
@@ -57,7 +97,7 @@ function emitAccesses(context: PassContext): void {
   const whole = systemCircuit(part.top, design, circuit.top, system);
   for (const [path, text] of [...rtlAndBench(whole, new Map(), hdl), ...toolFiles(context, part, whole)])
     files.set(`${part.folder}/${path}`, text);
-  emitWrapper(context, bench, benchCircuit(bench, whole, system));
+  emitWrapper(context, bench, benchCircuit(design, bench, whole, system));
 }
 
 export const accessHardwarePass = definePass({

@@ -124,4 +124,5 @@ function addReplies(module: rtl.Module, { dataBits, ageBits }: accesses.AccessSy
   module.assign(pins.reply_data, data);
   module.assign(pins.reply_last, last);
   if (pins.reply_age) module.assign(pins.reply_age, module.input('in_age_i', ageBits));
+  if (pins.reply_urgent) module.assign(pins.reply_urgent, module.input('in_urgent_i'));
 }

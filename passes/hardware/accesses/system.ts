@@ -1,6 +1,8 @@
-import { type accesses, type Design, rtl } from '../../../compiler/index.js';
+import { accesses, type Design, rtl } from '../../../compiler/index.js';
+import { Domains } from '../clocks/domains.js';
 import { Wrapper } from '../wrapper.js';
 import { isCorePin } from './core-port.js';
+import { acrossClocks, type Wires } from './crossing.js';
 import { dramController } from './dram/controller.js';
 import { onChipMemory } from './on-chip.js';
 import { requesterInterface } from './requester.js';
@@ -28,6 +30,7 @@ function networkPinsAt(port: string): Record<string, string> {
     in_last: `${receives}_tlast`,
     in_requester: `${receives}_tid`,
     in_age: `received_age_${port}`,
+    in_urgent: `received_urgent_${port}`,
     return_waits: `return_waits_${port}`,
   };
 }
@@ -43,38 +46,65 @@ export function systemCircuit(
   circuit.top.comment.push(
     `The network ${design.name}, with the interfaces of its requesters and the controllers of its memories.`,
   );
+  const domains = new Domains({ ...design, clocks: accesses.memoryClocksOf(system) }, circuit);
   for (const station of system.requesters) {
-    const comment = `Core ${station.core} makes its accesses here. Memories: ${station.memories.map(({ core }, number) => `${number} is ${core}`).join(', ')}.`;
-    attach(circuit, station.port, requesterInterface(circuit, system, station), comment);
+    const { core, port, memories } = station;
+    const block = requesterInterface(circuit, system, station);
+    const comment = `Core ${core} makes its accesses here. Memories: ${memories.map((own, number) => `${number} is ${own.core}`).join(', ')}.`;
+    attach(circuit, port, block, takeWires(circuit, port, block), comment);
   }
-  for (const { core, port, plan, clientele } of system.memories) {
-    const module =
-      plan.kind === 'dram'
-        ? dramController(circuit, plan, clientele)
-        : onChipMemory(circuit, plan, clientele);
-    module.comment.push(`  For core ${core}.`);
-    attach(circuit, port, module, `To the PHY of the DRAM ${core}.`);
-    circuit.take(`tdest_error_${port}`);
-  }
+  for (const station of system.memories) addMemory(circuit, station, domains);
   circuit.top.section('The network.');
   circuit.finishPassingOn('network');
   return circuit;
 }
 
-/** The block's pins towards its core or its DRAM become ports, named after the network's port. */
-function attach(circuit: Wrapper, port: string, block: rtl.Module, comment: string): void {
-  const { top } = circuit;
+function addMemory(circuit: Wrapper, station: accesses.MemoryStation, domains: Domains): void {
+  const { core, port, plan, clock, clientele } = station;
+  const block =
+    plan.kind === 'dram' ? dramController(circuit, plan, clientele) : onChipMemory(circuit, plan, clientele);
+  block.comment.push(`  For core ${core}.`);
+  circuit.take(`tdest_error_${port}`);
+  const domain = domains.of(clock?.name);
+  const wires = takeWires(circuit, port, block);
+  const own = clock ? acrossClocks(circuit, station, [domains.of(), domain], wires) : wires;
+  const comment = `To the PHY of the DRAM ${core}${clock ? `, on clock ${clock.name}` : ''}.`;
+  attach(circuit, port, block, own, comment, domain.timing);
+}
+
+/** The network's ports that a block has pins for. Its others at that port are tied off. */
+function takeWires(circuit: Wrapper, port: string, block: rtl.Module): Wires {
   const inNetwork = networkPinsAt(port);
+  const joined = block.ports.map(pinOf).filter((pin) => circuit.has(inNetwork[pin]));
+  const wires = new Map(joined.map((pin) => [pin, circuit.take(inNetwork[pin])]));
+  circuit.tieOff(Object.values(inNetwork));
+  return wires;
+}
+
+/** The block's pins towards its core or its DRAM become ports, named after the network's port. */
+function attach(
+  circuit: Wrapper,
+  port: string,
+  block: rtl.Module,
+  wires: Wires,
+  comment: string,
+  timing?: rtl.Timing,
+): void {
+  const { top } = circuit;
   const isOuter = (own: rtl.Signal): boolean => isCorePin(pinOf(own)) || pinOf(own).startsWith('dram_');
   const first = block.ports.find(isOuter);
+  const domain = circuit.domains.find(({ clock }) => clock === timing?.clock.name);
   const signalFor = (own: rtl.Signal): rtl.Expr => {
     const { role, width } = own;
-    const name = `${port}_${pinOf(own)}`;
-    if (isOuter(own)) return circuit.expose(port, pinOf(own), name, own, own === first ? comment : undefined);
-    if (circuit.has(inNetwork[pinOf(own)])) return circuit.take(inNetwork[pinOf(own)]);
-    return role === 'input' ? rtl.constant(0, width) : top.wire(name, width);
+    const pin = pinOf(own);
+    const name = `${port}_${pin}`;
+    if (!isOuter(own))
+      return wires.get(pin) ?? (role === 'input' ? rtl.constant(0, width) : top.wire(name, width));
+    const exposed = circuit.expose(port, pin, name, own, own === first ? comment : undefined);
+    domain?.ports.add(exposed.name);
+    return exposed;
   };
   top.section(`At port ${port}.`);
-  top.instantiate(port, block, Object.fromEntries(block.ports.map((own) => [own.name, signalFor(own)])));
-  circuit.tieOff([...Object.values(inNetwork), `received_urgent_${port}`]);
+  const connections = Object.fromEntries(block.ports.map((own) => [own.name, signalFor(own)]));
+  top.instantiate(port, block, connections, timing);
 }

@@ -2,11 +2,9 @@ import { range, rtl } from '../../../compiler/index.js';
 import { fifo, MOST_SHALLOW_DEPTH } from '../fifo.js';
 import { saturatingIncrement } from '../logic/arithmetic.js';
 import { history } from '../logic/registers.js';
+import { ageByStamp, SPARE_STAMP_BITS } from '../logic/stamps.js';
 
-const { add, and, any, bit, concat, constant, equal, extend, less, not, or, slice, subtract } = rtl;
-
-/** A stamp can tell ages apart up to four times the oldest. Beats that stay longer are counted, and not timed. */
-export const SPARE_STAMP_BITS = 2;
+const { add, and, bit, concat, constant, equal, extend, less, or, slice, subtract } = rtl;
 
 export interface AgeShape {
   depth: number;
@@ -104,28 +102,9 @@ function byStamps(circuit: rtl.Circuit, keeper: Keeper, depth: number): rtl.Expr
       pop_word_o: head,
     },
   );
-  const isStale = addStaleness(module, slice(now, 0, ageBits), fill, pop);
-  const elapsed = module.define('elapsed', subtract(now, slice(head, 0, now.width)));
-  const oldest = {
-    when: or(isStale, any(slice(elapsed, ageBits, SPARE_STAMP_BITS))),
-    value: not(constant(0, ageBits)),
-  };
-  return concat(
-    ...markOf(keeper, head),
-    module.select(module.wire('age', ageBits), [oldest], slice(elapsed, 0, ageBits)),
-  );
-}
-
-function addStaleness(module: rtl.Module, phase: rtl.Expr, fill: rtl.Signal, pop: rtl.Signal): rtl.Expr {
-  module.section('A beat that has seen two epochs end is as old as can be, whatever its stamp comes to say.');
-  const endsEpoch = module.define('ends_epoch', equal(phase, 2 ** phase.width - 1));
-  const addCount = (name: string, younger: rtl.Signal): rtl.Signal => {
-    const count = module.register(`${name}_q`, fill.width);
-    const before = module.select(module.wire(name, fill.width), [{ when: endsEpoch, value: younger }], count);
-    module.update(count, subtract(before, extend(and(pop, any(before)), fill.width)), { reset: 0 });
-    return count;
-  };
-  return any(addCount('stale', addCount('old', fill)));
+  const endsEpoch = module.define('ends_epoch', equal(slice(now, 0, ageBits), 2 ** ageBits - 1));
+  const age = ageByStamp(module, ageBits, { now, birth: slice(head, 0, now.width), endsEpoch, fill, pop });
+  return concat(...markOf(keeper, head), age);
 }
 
 /** Says whether the head of a buffer has been there for `cycles`, or if it is urgent for `bypassCycles`. */

@@ -14,8 +14,9 @@ import {
   type SwitchSite,
 } from '../../../compiler/index.js';
 import { sumIn } from '../logic/arithmetic.js';
+import { SPARE_STAMP_BITS } from '../logic/stamps.js';
 import { vectorOf } from '../logic/vectors.js';
-import { ageKeeper, needsClock, SPARE_STAMP_BITS, stayTimer } from './ages.js';
+import { ageKeeper, needsClock, stayTimer } from './ages.js';
 import { LookAhead } from './look-ahead.js';
 import { RoundTripRanks } from './round-trip.js';
 

@@ -1,14 +1,9 @@
 import { rtl } from '../../../compiler/index.js';
+import { fromGray, grayOf } from '../logic/arithmetic.js';
 import type { Domain } from './domains.js';
 import { synchroniser } from './synchronisers.js';
 
 const { and, bit, concat, equal, not, or, slice, xor } = rtl;
-
-/**
- * The least depth that carries a word in each cycle of the slower clock. A place in the memory is free again three
- * edges of the reader and four of the writer after it was filled, and the constraints allow the wires one cycle more.
- */
-export const LEAST_CROSSING_DEPTH = 8;
 
 /** Wires of the top. */
 export interface Stream {
@@ -25,13 +20,16 @@ export interface CrossingShape {
   storage?: rtl.Storage;
 }
 
-/** Joins two clock domains by a FIFO. It drives `input.ready`, `output.valid` and `output.word`, each from a register. */
+/**
+ * Joins two clock domains by a FIFO. It drives `input.ready`, `output.valid` and `output.word`, each from a register.
+ * If there is an `output.fill`, a bit wider than an address, it gets the number of words that the reader can see.
+ */
 export function addClockCrossing(
   circuit: rtl.Circuit,
   name: string,
   { from, to, depth, storage = { style: 'any' } }: CrossingShape,
   input: Stream,
-  output: Stream,
+  output: Stream & { fill?: rtl.Signal },
 ): void {
   const addressBits = rtl.bitsFor(depth);
   if (depth < 2 || depth !== 2 ** addressBits)
@@ -59,6 +57,7 @@ export function addClockCrossing(
     valid_o: output.valid,
     ready_i: output.ready,
     word_o: output.word,
+    ...(output.fill && { fill_o: output.fill }),
   };
   top.instantiate(
     `${name}_writer`,
@@ -66,7 +65,12 @@ export function addClockCrossing(
     writing,
     from.timing,
   );
-  top.instantiate(`${name}_reader`, reader(circuit, addressBits, width), reading, to.timing);
+  top.instantiate(
+    `${name}_reader`,
+    reader(circuit, addressBits, width, 'fill_o' in reading),
+    reading,
+    to.timing,
+  );
 }
 
 /** Drives `target` with a `level` that comes straight from a register of another domain, and changes seldom. */
@@ -120,8 +124,9 @@ function writer(circuit: rtl.Circuit, addressBits: number, width: number, storag
   });
 }
 
-function reader(circuit: rtl.Circuit, addressBits: number, width: number): rtl.Module {
-  return circuit.shared(`crossing_reader_${2 ** addressBits}x${width}`, (module) => {
+function reader(circuit: rtl.Circuit, addressBits: number, width: number, showsFill: boolean): rtl.Module {
+  const name = `crossing_reader_${2 ** addressBits}x${width}${showsFill ? '_counted' : ''}`;
+  return circuit.shared(name, (module) => {
     module.comment.push(
       `The reading half of a FIFO between two clocks, for ${2 ** addressBits} words of ${width} bits.`,
       'It takes a word only once the write pointer has passed it, so the word has long been still.',
@@ -143,6 +148,9 @@ function reader(circuit: rtl.Circuit, addressBits: number, width: number): rtl.M
     module.assign(module.output('word_o', width), word);
     module.update(valid, or(hasWord, isStalled), { reset: 0 });
     module.update(word, stored, { enable: fetch });
+    if (!showsFill) return;
+    const unread = rtl.subtract(fromGray(written), own.count);
+    module.assign(module.output('fill_o', unread.width), rtl.add(unread, rtl.extend(valid, unread.width)));
   });
 }
 
@@ -159,13 +167,13 @@ function addPointer(
   module: rtl.Module,
   addressBits: number,
   step: rtl.Signal,
-): Record<'address' | 'gray' | 'nextGray', rtl.Signal> {
+): Record<'address' | 'count' | 'gray' | 'nextGray', rtl.Signal> {
   const address = module.register('address_q', addressBits);
   const gray = module.register('pointer_q', addressBits + 1);
   const count = module.define('count', concat(bit(gray, addressBits), address));
   const next = module.define('next_count', rtl.add(count, 1));
-  const nextGray = module.define('next_pointer', xor(next, concat(rtl.LOW, slice(next, 1, addressBits))));
+  const nextGray = module.define('next_pointer', grayOf(next));
   module.update(address, slice(next, 0, addressBits), { enable: step, reset: 0 });
   module.update(gray, nextGray, { enable: step, reset: 0 });
-  return { address, gray, nextGray };
+  return { address, count, gray, nextGray };
 }

@@ -1,6 +1,7 @@
 import { rtl } from '../../../compiler/index.js';
+import { vectorBy } from './vectors.js';
 
-const { add, constant, equal, extend, not } = rtl;
+const { add, any, concat, constant, equal, extend, gate, not, or, parity, slice, xor } = rtl;
 
 /** The sum of some numbers, in so many bits. */
 export function sumIn(width: number, terms: rtl.Expr[]): rtl.Expr {
@@ -13,4 +14,24 @@ export function sumIn(width: number, terms: rtl.Expr[]): rtl.Expr {
 /** One more, unless it is the largest value. */
 export function saturatingIncrement(value: rtl.Expr): rtl.Expr {
   return add(value, extend(not(equal(value, 2 ** value.width - 1)), value.width));
+}
+
+/** A wire with the sum, or with the largest value of `value`'s width if that is less. */
+export function saturatingSum(module: rtl.Module, name: string, value: rtl.Expr, more: rtl.Expr): rtl.Signal {
+  const sum = module.define(`${name}_sum`, sumIn(Math.max(value.width, more.width) + 1, [value, more]));
+  return module.define(name, saturated(sum, value.width));
+}
+
+/** The low `width` bits of a wider number, or all ones if it does not fit or `isTooLarge`. */
+export function saturated(value: rtl.Signal, width: number, isTooLarge: rtl.Expr = rtl.LOW): rtl.Expr {
+  const overflows = or(isTooLarge, any(slice(value, width, value.width - width)));
+  return or(slice(value, 0, width), gate(not(constant(0, width)), overflows));
+}
+
+export function grayOf(count: rtl.Signal): rtl.Expr {
+  return xor(count, concat(rtl.LOW, slice(count, 1, count.width - 1)));
+}
+
+export function fromGray(code: rtl.Signal): rtl.Expr {
+  return vectorBy(code.width, (place) => parity(slice(code, place, code.width - place)));
 }

@@ -32,7 +32,7 @@ export interface RequestQueue {
 }
 
 function addSlot(module: rtl.Module, name: string, intake: Intake, loads: rtl.Expr): Slot {
-  const { current, later } = ageCounter(module, `${name}_age`, intake.age, loads);
+  const { current, later } = ageCounter(module, `${name}_age`, intake.age, loads, intake.step);
   return {
     name,
     requester: held(module, `${name}_requester`, intake.requester, loads),

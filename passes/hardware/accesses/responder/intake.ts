@@ -1,6 +1,6 @@
 import { memoryControllers, rtl } from '../../../../compiler/index.js';
-import { saturatingIncrement } from '../../logic/arithmetic.js';
 import { numberBits } from '../../logic/vectors.js';
+import { aged } from './parts.js';
 
 const { and, any, equal, extend, gate, not, or, slice } = rtl;
 const { HEADER, PACKET_KINDS } = memoryControllers;
@@ -29,6 +29,8 @@ export interface Intake extends Ticket {
   takesWord: rtl.Signal;
   setsThreshold: rtl.Expr;
   threshold: rtl.Expr;
+  /** By how much ages grow in this cycle, if not by one. */
+  step?: rtl.Signal;
 }
 
 /** A threshold above every age stands for the largest. */
@@ -44,13 +46,15 @@ export function addIntake(
   clientele: memoryControllers.Clientele,
   lineBits: number,
 ): Intake {
-  const { dataBits, ageBits, returnCycles } = clientele;
+  const { dataBits, ageBits, returnCycles, stepBits } = clientele;
   const valid = module.input('in_valid_i', 1, { comment: 'Requests' });
   const ready = module.output('in_ready_o');
   const data = module.input('in_data_i', dataBits);
   const last = module.input('in_last_i');
   const requester = module.input('in_requester_i', numberBits(returnCycles.length));
   const age = module.input('in_age_i', ageBits);
+  const comment = 'The cycles of the network that pass in this one';
+  const step = stepBits === undefined ? undefined : module.input('step_i', stepBits, { comment });
 
   module.section('A packet opens with its header.');
   const isInBody = module.register('in_body_q');
@@ -71,7 +75,8 @@ export function addIntake(
     isWrite: module.define('in_is_write', equal(kind, PACKET_KINDS.write)),
     tag: module.define('in_tag', slice(data, HEADER.tag.low, HEADER.tag.width)),
     line: module.define('in_line', slice(data, HEADER.line.low, lineBits)),
-    age: module.define('in_age_later', saturatingIncrement(age)),
+    age: aged(module, 'in_age_later', age, step),
+    step,
     setsThreshold: and(takes, not(isInBody), isThreshold),
     threshold: thresholdIn(data, ageBits),
   };

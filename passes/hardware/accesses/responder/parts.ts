@@ -1,11 +1,16 @@
 import { rtl } from '../../../../compiler/index.js';
 import { fifo } from '../../fifo.js';
-import { saturatingIncrement } from '../../logic/arithmetic.js';
+import { saturatingIncrement, saturatingSum } from '../../logic/arithmetic.js';
 import { numberBits } from '../../logic/vectors.js';
 
 // What requesters and memories share: ages, the words of a line, and RAMs.
 
 const { add, and, bitsFor, concat, equal, gate, not } = rtl;
+
+/** A wire with an age one cycle on. That takes `step` cycles of the network, where it has another clock. */
+export function aged(module: rtl.Module, name: string, age: rtl.Expr, step?: rtl.Expr): rtl.Signal {
+  return step ? saturatingSum(module, name, age, step) : module.define(name, saturatingIncrement(age));
+}
 
 /** An age that goes up in every cycle, and starts from `first` after one that `loads` it. */
 export function ageCounter(
@@ -13,9 +18,10 @@ export function ageCounter(
   name: string,
   first: rtl.Expr,
   loads: rtl.Expr,
+  step?: rtl.Expr,
 ): { current: rtl.Signal; later: rtl.Signal } {
   const current = module.register(`${name}_q`, first.width);
-  const later = module.define(`${name}_later`, saturatingIncrement(current));
+  const later = aged(module, `${name}_later`, current, step);
   const next = module.select(module.wire(`${name}_d`, first.width), [{ when: loads, value: first }], later);
   module.update(current, next, { reset: 0 });
   return { current, later };

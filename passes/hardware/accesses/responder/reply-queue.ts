@@ -44,8 +44,8 @@ function rotating(module: rtl.Module, name: string, depth: number, steps: rtl.Ex
   return oneHot;
 }
 
-function addEntry(module: rtl.Module, name: string, ticket: Ticket, loads: rtl.Expr): Entry {
-  const { current, later } = ageCounter(module, `${name}_age`, ticket.age, loads);
+function addEntry(module: rtl.Module, name: string, ticket: Ticket, loads: rtl.Expr, step?: rtl.Expr): Entry {
+  const { current, later } = ageCounter(module, `${name}_age`, ticket.age, loads, step);
   return {
     requester: held(module, `${name}_requester`, ticket.requester, loads),
     isWrite: held(module, `${name}_is_write`, ticket.isWrite, loads),
@@ -149,7 +149,9 @@ export function addReplyQueue(
   const finished = module.register('reply_finished_q', depth);
   module.update(used, or(and(used, staying), filling), { reset: 0 });
   module.update(finished, or(and(finished, staying), gate(unfinished, finishes)), { reset: 0 });
-  const entries = range(depth).map((index) => addEntry(module, `reply${index}`, ticket, bit(filling, index)));
+  const entries = range(depth).map((index) =>
+    addEntry(module, `reply${index}`, ticket, bit(filling, index), intake.step),
+  );
 
   module.section('A reply is a header, and for a read the words of the line.');
   const sender = addSender(module, clientele, entries, { head, finished, ends });
