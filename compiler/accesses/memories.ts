@@ -8,7 +8,14 @@ import { OnChipModel, type OnChipPlan, onChipPlanSchema } from './on-chip.js';
 import type { Clientele, Responder } from './responder.js';
 
 export { dramPlanOf } from './dram/from-spec.js';
-export { countsAge, countsReturn, DRAM_POLICIES, type DramPolicy, type DramTiming } from './dram/plan.js';
+export {
+  countsAge,
+  countsReturn,
+  DRAM_POLICIES,
+  type DramPolicy,
+  type DramTiming,
+  replyCyclesOf,
+} from './dram/plan.js';
 export { type AccessSteps, type DramSchedule, scheduleOf } from './dram/schedule.js';
 export { HEADER, HEADER_BITS, PACKET_KINDS } from './packets.js';
 export { type Clientele, DramModel, type DramPlan, type OnChipPlan };

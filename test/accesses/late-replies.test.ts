@@ -52,31 +52,34 @@ async function repliesAfter(delays) {
 }
 
 describe('a late reply', () => {
-  itPlays('is one that is a cycle older than the threshold, and it is hurried on both legs back', async () => {
-    // The threshold is a whole round trip, which has two routers and a header beat more than the way to the data.
-    const wayBack = 2 * 5 + 1;
-    const replies = await repliesAfter([...periodsOf(1, 0), wayBack, wayBack + 1]);
-    const threshold = replies[0].age;
-    const [onTime, late] = replies.slice(-2);
-    expect(onTime).toEqual({ mark: 0, age: threshold + wayBack });
-    expect(late).toEqual({ mark: 1, age: threshold + 1 + 2 * 2 + 1 });
+  itPlays(
+    'is one that is a cycle older than the threshold, and it is hurried on both legs back',
+    async () => {
+      // The threshold is a whole round trip, which has two routers and a header beat more than the way to the data.
+      const wayBack = 2 * 5 + 1;
+      const replies = await repliesAfter([...periodsOf(1, 0), wayBack, wayBack + 1]);
+      const threshold = replies[0].age;
+      const [onTime, late] = replies.slice(-2);
+      expect(onTime).toEqual({ mark: 0, age: threshold + wayBack });
+      expect(late).toEqual({ mark: 1, age: threshold + 1 + 2 * 2 + 1 });
 
-    const passingOn =
-      ({ mark, age }) =>
-      (vectors) => {
-        vectors.set('m_axis_core_tready', true);
-        vectors.set('s_axis_onward_tvalid', true);
-        vectors.set('s_axis_onward_tlast', true);
-        vectors.set('sent_urgent_onward', mark);
-        vectors.set('sent_age_onward', age);
-        vectors.tick();
-        vectors.set('s_axis_onward_tvalid', false);
-        vectors.runUntil('m_axis_core_tvalid', 20);
-        vectors.expect('received_urgent_core', mark);
-        vectors.expect('received_age_core', age + 2 * (mark ? 2 : 5));
-      };
-    await playOnSystem(SPEC, { onTime: passingOn(onTime), late: passingOn(late) });
-  });
+      const passingOn =
+        ({ mark, age }) =>
+        (vectors) => {
+          vectors.set('m_axis_core_tready', true);
+          vectors.set('s_axis_onward_tvalid', true);
+          vectors.set('s_axis_onward_tlast', true);
+          vectors.set('sent_urgent_onward', mark);
+          vectors.set('sent_age_onward', age);
+          vectors.tick();
+          vectors.set('s_axis_onward_tvalid', false);
+          vectors.runUntil('m_axis_core_tvalid', 20);
+          vectors.expect('received_urgent_core', mark);
+          vectors.expect('received_age_core', age + 2 * (mark ? 2 : 5));
+        };
+      await playOnSystem(SPEC, { onTime: passingOn(onTime), late: passingOn(late) });
+    },
+  );
 
   itPlays('is judged by a threshold that follows the load within a few periods, up and down', async () => {
     const slow = 30;

@@ -54,12 +54,17 @@ async function runsOf(options, { rates, count, seeds, inRtl }) {
   );
 }
 
+function standardErrorOf(values) {
+  const centre = mean(values);
+  return Math.sqrt(mean(values.map((value) => (value - centre) ** 2)) / (values.length - 1));
+}
+
 function compare(context, label, runs, baseline, source, figures = FIGURES) {
   for (const [figure, name] of Object.entries(figures)) {
     const [ours, theirs] = [runs, baseline].map((all) => mean(all.map((run) => run[figure])));
     const ratios = runs.map((run, seed) => run[figure] / baseline[seed][figure]);
     const range = ratios.every(Number.isFinite)
-      ? `; by seed ${Math.min(...ratios).toFixed(2)} to ${Math.max(...ratios).toFixed(2)}`
+      ? `; by seed ${Math.min(...ratios).toFixed(2)} to ${Math.max(...ratios).toFixed(2)}, standard error ${standardErrorOf(ratios).toFixed(3)}`
       : '';
     context.report(label, name, ours, theirs, source + range);
   }
@@ -92,26 +97,47 @@ async function arbitration(context) {
   }
 }
 
+const DRAM_SYSTEMS = [
+  {
+    name: '4x4x2',
+    system: {
+      cores: 24,
+      memories: 8,
+      rows: 4,
+      columns: 4,
+      layers: 2,
+      accesses: { line_words: 8, outstanding: 8 },
+    },
+    rates: [0.005, 0.075],
+    count: 500,
+  },
+  {
+    name: 'row of 12, RTL',
+    system: {
+      cores: 11,
+      memories: 1,
+      rows: 1,
+      columns: 12,
+      accesses: { line_words: 8, outstanding: 16 },
+      network: { hop_cycles: 2, buffer_depth: 8 },
+    },
+    dram: { banks: 32, queue: 32, refresh: false },
+    rates: [0.0125],
+    count: 12,
+    inRtl: true,
+  },
+];
+
 async function schedulers(context) {
-  const plan = { rates: [0.005, 0.075], count: 2000, seeds: context.seeds(5) };
-  const under = (policy) =>
-    runsOf(
-      {
-        cores: 24,
-        memories: 8,
-        rows: 4,
-        columns: 4,
-        layers: 2,
-        memory: { dram: { policy } },
-        accesses: { line_words: 8, outstanding: 8 },
-      },
-      plan,
-    );
-  const own = await under('round-trip');
-  for (const policy of ['fcfs', 'interleaved', 'history', 'future']) {
-    const other = await under(policy);
-    for (const [index, rate] of plan.rates.entries())
-      compare(context, `round-trip, rate ${rate}`, own[index], other[index], policy);
+  for (const { name, system, dram, ...settings } of context.chosen(DRAM_SYSTEMS)) {
+    const plan = { ...settings, seeds: context.seeds(30) };
+    const under = (policy) => runsOf({ ...system, memory: { dram: { ...dram, policy } } }, plan);
+    const own = await under('round-trip');
+    for (const policy of ['fcfs', 'interleaved', 'history', 'future']) {
+      const other = await under(policy);
+      for (const [index, rate] of plan.rates.entries())
+        compare(context, `${name}, round-trip, rate ${rate}`, own[index], other[index], policy);
+    }
   }
 }
 
@@ -189,6 +215,7 @@ async function costs(context) {
 
 const ENDPOINTS = [
   ...['fcfs', 'interleaved', 'history', 'future', 'round-trip'].map((policy) => ({ name: policy, policy })),
+  { name: 'round-trip on its own clock', policy: 'round-trip', clock: 'ddr' },
   ...Object.entries({ 'no marks': {}, ...SCHEMES }).map(([name, marks]) => ({
     name,
     policy: 'interleaved',
@@ -198,11 +225,12 @@ const ENDPOINTS = [
 
 /** The smallest system with a choice to make: two cores, a DRAM and one router. */
 async function systemCosts(context) {
-  for (const { name, policy, arbitration } of context.chosen(ENDPOINTS)) {
+  for (const { name, policy, clock, arbitration } of context.chosen(ENDPOINTS)) {
     const spec = accessSpec({
       cores: 2,
       memories: 1,
-      memory: { dram: { policy, size: '1 MiB' } },
+      memory: { dram: { policy, size: '1 MiB', clock } },
+      clocks: clock && { [clock]: '33 MHz' },
       arbitration,
       network: { topology: 'crossbar' },
     });
@@ -216,6 +244,7 @@ async function systemCosts(context) {
     const measured = Object.fromEntries(memories[0].figures.map((own) => [own.name, own.measured]));
     context.report(name, 'LUT4', measured.luts);
     context.report(name, 'MHz', measured.maxClockHz / 1e6);
+    if (clock) context.report(name, 'MHz of the controller', measured[`maxClockHz_${clock}`] / 1e6);
   }
 }
 
@@ -225,7 +254,7 @@ export const benchmarks = {
     run: arbitration,
   },
   'dram-schedulers': {
-    description: "The DRAM's policies in a system of 24 cores and 8 controllers",
+    description: "The DRAM's policies in whole systems, under overload",
     run: schedulers,
   },
   priority: {

@@ -85,10 +85,13 @@ class Mixer {
   }
 
   clocked(port) {
-    if (!this.takes('clocks', 0.25)) return port;
+    return this.takes('clocks', 0.25) ? { ...port, clock: this.furtherClock() } : port;
+  }
+
+  furtherClock() {
     const clock = this.pick(...Object.keys(MEGAHERTZ));
     this.spec.clocks = { ...this.spec.clocks, [clock]: `${MEGAHERTZ[clock]} MHz` };
-    return { ...port, clock };
+    return clock;
   }
 }
 
@@ -299,6 +302,8 @@ export function mixedSpec(random) {
   addSettings(mixer);
   mixer.spec.network.topology = topologyOf(mixer, method);
   if (mixer.takes('shared memory', 0.05)) addSharedMemory(mixer);
+  for (const { dram } of Object.values(mixer.spec.cores))
+    if (dram && mixer.takes('DRAM clock', 0.5)) dram.clock = mixer.furtherClock();
   if (!mixer.isBold) avoidRefusals(mixer);
   return { spec: mixer.spec, features: [...mixer.features, mixer.spec.target] };
 }

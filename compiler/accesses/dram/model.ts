@@ -2,7 +2,7 @@ import { PACKET_KINDS } from '../packets.js';
 import { type Access, accessOf, ReplyQueue } from '../reply-queue.js';
 import type { AccessBeat, Clientele, Responder } from '../responder.js';
 import { BankIdleness } from './idleness.js';
-import { countsAge, countsReturn, type DramPlan } from './plan.js';
+import { countsAge, countsReturn, type DramPlan, replyCyclesOf } from './plan.js';
 import { type DramSchedule, scheduleOf } from './schedule.js';
 
 type WaitFor = (requester: number) => number;
@@ -108,10 +108,11 @@ export class DramModel implements Responder {
 
   private keyOf(access: Access, waitFor: WaitFor): number {
     const { policy } = this.plan;
-    const { returnCycles, waitBits } = this.clientele;
+    const { returnCycles, waitBits, lineWords } = this.clientele;
     const past = countsAge(policy) ? this.replies.ageOf(access, this.time) : 0;
     if (!countsReturn(policy)) return past;
-    return past + returnCycles[access.requester] + (waitBits > 0 ? waitFor(access.requester) : 0);
+    const way = returnCycles[access.requester] + replyCyclesOf(policy, access.isWrite, lineWords);
+    return past + way + (waitBits > 0 ? waitFor(access.requester) : 0);
   }
 
   /** Two accesses to one line keep their order, unless both are reads. */

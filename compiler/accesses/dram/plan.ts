@@ -65,3 +65,8 @@ export function countsAge(policy: DramPolicy): boolean {
 export function countsReturn(policy: DramPolicy): boolean {
   return policy === 'future' || policy === 'round-trip';
 }
+
+/** The cycles that a key counts for the words of a reply. A write's words are in its age already. */
+export function replyCyclesOf(policy: DramPolicy, isWrite: boolean, lineWords: number): number {
+  return policy === 'round-trip' && !isWrite ? lineWords : 0;
+}

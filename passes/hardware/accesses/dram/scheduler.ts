@@ -6,7 +6,7 @@ import type { RequestQueue, Slot } from './request-queue.js';
 // The policies of Chen, "Efficient Memory Access and Synchronization in NoC-based Many-core Processors", section 3.3.
 
 const { add, and, any, bit, concat, extend, less, not, slice } = rtl;
-const { countsAge, countsReturn } = memoryControllers;
+const { countsAge, countsReturn, replyCyclesOf } = memoryControllers;
 
 /** The predicted wait on the way back to each requester, if the policy has a use for it. */
 function addReturnWaits(
@@ -27,14 +27,19 @@ function addKeys(
   clientele: memoryControllers.Clientele,
   slots: Slot[],
 ): rtl.Expr[] {
-  const { returnCycles, waitBits, ageBits } = clientele;
+  const { returnCycles, waitBits, ageBits, lineWords } = clientele;
   if (!countsReturn(policy)) return countsAge(policy) ? slots.map(({ age }) => age) : [];
   const waits = addReturnWaits(module, policy, clientele);
-  const longestReturn = maxOf(returnCycles, (cycles) => cycles) + 2 ** waitBits - 1;
+  const readCycles = replyCyclesOf(policy, false, lineWords);
+  // By the requester's number, and where reads take longer, by a bit below it that is 1 for a write.
+  const ways =
+    readCycles > 0 ? returnCycles.flatMap((cycles) => [cycles + readCycles, cycles]) : returnCycles;
+  const longestReturn = maxOf(ways, Number) + 2 ** waitBits - 1;
   const returnBits = numberBits(longestReturn + 1);
   const keyBits = numberBits(longestReturn + 2 ** ageBits);
-  return slots.map(({ name, requester, age }) => {
-    const distance = module.table(`${name}_distance`, returnBits, requester, new Map(returnCycles.entries()));
+  return slots.map(({ name, requester, isWrite, age }) => {
+    const way = readCycles > 0 ? module.define(`${name}_way`, concat(requester, isWrite)) : requester;
+    const distance = module.table(`${name}_distance`, returnBits, way, new Map(ways.entries()));
     const wait = waits.length > 0 && extend(picked(module, `${name}_wait`, requester, waits), returnBits);
     const future = wait ? module.define(`${name}_return`, add(distance, wait)) : distance;
     if (!countsAge(policy)) return future;
