@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
-import { pins } from '../../compiler/index.js';
+import { ChannelMap, pins } from '../../compiler/index.js';
 import { CombinationalPaths } from '../../compiler/rtl/dataflow.js';
+import { keyOf, Remedies } from '../../passes/closure/remedies.js';
 import { build, contextAfter, designOf, expectWorkingRtl, fixture, itSimulates } from '../support/index.js';
 import { contended, manager, memory, randomSystem, systemOf } from '../support/systems.js';
 
@@ -38,17 +39,40 @@ describe('an AXI system meets its rates in RTL', () => {
 });
 
 describe('a link that carries the writes and the read data of one transfer', () => {
-  const crossing = (link) => {
-    const ways = ['cpu>a', 'ram>a', 'b>cpu', 'b>ram'].map((way) => way.split('>'));
-    const links = [...ways.map(([from, to]) => ({ from, to })), { from: 'a', to: 'b', ...link }];
+  const crossing = (link, managers = ['cpu']) => {
+    const ways = [...managers, 'ram'].flatMap((core) => [
+      { from: core, to: 'a' },
+      { from: 'b', to: core },
+    ]);
+    const links = [...ways, { from: 'a', to: 'b', ...link }];
     const network = { topology: { method: 'manual', routers: ['a', 'b'], links } };
-    return systemOf({ cpu: manager(), ram: memory() }, [['cpu', 'ram']], { network });
+    const cores = Object.fromEntries(managers.map((core) => [core, manager()]));
+    const flows = managers.map((core) => [core, 'ram']);
+    return systemOf({ ...cores, ram: memory() }, flows, { network });
   };
 
   itSimulates('has a lane for each, so long bursts keep their rate, unless its width is pinned', async () => {
     expect((await expectRates(crossing({}))).measured['long-bursts-1']).toBeGreaterThan(0.95);
     const { dataBits } = await designOf(crossing({}));
     expect((await expectRates(crossing({ width: dataBits }))).measured['long-bursts-1']).toBeLessThan(0.95);
+  });
+
+  it('keeps them apart when closure shares out more lanes', async () => {
+    const { design, spec } = await contextAfter('closure', crossing({}, ['cpu', 'gpu', 'dma']));
+    const shared = design.links.find(({ from, to }) => from === 'a' && to === 'b');
+    const steps = new Map([[keyOf('lanes', shared.name), 1]]);
+    const widened = new Remedies(design, spec).apply({ steps, detours: new Map() });
+    const map = new ChannelMap(widened);
+    const lanes = widened.flows
+      .filter(({ message }) => message === 'write' || message === 'read-data')
+      .map(
+        (flow) =>
+          `${flow.transfer} ${map.channelsAlong(flow).find(({ link }) => link.name === shared.name).lane}`,
+      );
+    expect(new Set(lanes).size).toBe(6);
+    expect(widened.links.find(({ name }) => name === shared.name).widthBits).toBeGreaterThan(
+      shared.widthBits,
+    );
   });
 });
 
