@@ -194,6 +194,29 @@ describe('priority', () => {
     },
   );
 
+  itPlays(
+    'lets an urgent packet take a link from one that is under way on another virtual channel',
+    async () => {
+      const spec = specOf(['a x', 'b y'], topologyOf('a r1 r2 x', 'b r1', 'r2 y'), { policy: 'priority' });
+      spec.network.virtual_channels = 2;
+      const packet = (port, from, urgent) =>
+        range(3).map((beat) => [from + beat, port, { urgent, last: beat === 2 }]);
+      const joinedBy = (urgent) => (vectors) => {
+        listen(vectors, 'x', 'y');
+        offer(vectors, 12, [...packet('a', 0, false), ...packet('b', 1, urgent)]);
+      };
+      const { seen } = await playOnNetwork(spec, { urgent: joinedBy(true), normal: joinedBy(false) });
+      const arrivalsIn = (scenario) =>
+        ['x', 'y'].map((port) =>
+          seen(scenario, `m_axis_${port}_tdata`)
+            .map(([cycle]) => cycle)
+            .join(' '),
+        );
+      expect(arrivalsIn('urgent')).toEqual(['2 6 7', '3 4 5']);
+      expect(arrivalsIn('normal')).toEqual(['2 3 4', '5 6 7']);
+    },
+  );
+
   itPlays.for([
     [20, 23],
     [false, 62],
