@@ -91,6 +91,7 @@ export {
   thinned,
 } from './search/pareto.js';
 export { solveProgram } from './search/solver.js';
+export type { Task } from './search/workers.js';
 export * as sharedMemory from './shared-memory/index.js';
 export * as simulation from './simulate/index.js';
 export { type FifoSpec, kernelsOf } from './spec/fifo-schema.js';

@@ -1,6 +1,7 @@
-import { memory } from '../../compiler/index.js';
+import { memory, sumOf } from '../../compiler/index.js';
 import { meritOf } from './search/bachelor.js';
 import { Evaluator, type Scored } from './search/evaluate.js';
+import { lengthOf } from './search/recording.js';
 import { sampleOf } from './search/sample.js';
 import type { MemoryTask } from './task.js';
 
@@ -27,6 +28,16 @@ export class CoreSearch {
       sample: sampleOf(trace, subsystem, records),
     });
     this.best = this.evaluator.score([]);
+  }
+
+  /** The accesses in its sample. */
+  get length(): number {
+    return sumOf(this.evaluator.problem.sample, ({ recording }) => lengthOf(recording));
+  }
+
+  /** For the final: the best design, and then the walks' ends. */
+  get entrants(): memory.Component[][] {
+    return [this.best, ...this.ends].map(({ chain }) => chain);
   }
 
   /** The designs that are scored in full and fit, the best first. */

@@ -73,7 +73,7 @@ async function buildMemories(context: PassContext, settings: z.output<typeof opt
     );
     await optimiser.adapt();
   }
-  const found = optimiser.finish();
+  const found = await optimiser.finish();
   const results: Results = new Map(
     tasks.map((task) => [
       task,

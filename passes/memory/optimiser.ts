@@ -1,15 +1,16 @@
-import { type Effort, memory, type PassContext, range, sumOf } from '../../compiler/index.js';
+import { type Effort, memory, type PassContext, range, sumOf, type Task } from '../../compiler/index.js';
 import { allocate, bothBudgets, budgetLess, budgetOf, scaledBudget } from './allocate.js';
 import { CoreSearch } from './core-search.js';
 import { finishSearch } from './finish.js';
 import type { Result } from './results.js';
 import { WALK_TASK, type Walk } from './search/bachelor.js';
-import { keyOf } from './search/evaluate.js';
-import { plainCaches } from './search/plain-cache.js';
 import { lengthOf } from './search/recording.js';
+import { SHORTLIST_TASK, type Shortlisting } from './search/shortlist.js';
 import type { MemoryTask } from './task.js';
 
 type Chain = memory.Component[];
+/** What every task gets of a core's search. */
+type Grounds = Pick<Walk, 'problem' | 'known'>;
 
 /** Many short walks from the empty subsystem, and then rounds of a few long ones from the best so far. */
 const EFFORTS: Record<
@@ -25,6 +26,10 @@ const LONG_WALK = 5;
 const MOST_EXTRA_STEPS = 3;
 /** The parts of a shared budget that a core's first walks try in turn. */
 const SHARES = [1, 0.5, 0.25, 0.5, 0.125, 0.03];
+/** Drawing up a shortlist takes about so many simulations. */
+const SHORTLIST_STEPS = 50;
+/** What a step costs besides its simulation, in accesses. */
+const STEP_OVERHEAD = 20_000;
 
 /** The cycles that a core waits with no components, scaled from its sample to its whole trace. */
 function bareWaitingOf({ evaluator, task }: CoreSearch): number {
@@ -70,7 +75,7 @@ export class Optimiser {
         budget: isShared(search) ? scaledBudget(search.budget, SHARES[index % SHARES.length]) : search.budget,
       })),
     );
-    for (const search of this.searches) plainCaches(search.evaluator, search.budget);
+    await this.shortlist(({ budget }) => [{ budget }]);
     this.divideBudget();
     for (const _ of range(this.effort.rounds)) await this.improve();
   }
@@ -105,15 +110,22 @@ export class Optimiser {
   }
 
   /** For each core, the best design on its whole trace, in which every component earns its place. */
-  finish(): Map<MemoryTask, Result> {
+  async finish(): Promise<Map<MemoryTask, Result>> {
     const taken = new Map(this.sharers.map((search) => [search, search.best.resources]));
+    const budgetFor = (search: CoreSearch): memory.Budget => {
+      const others = [...taken].filter(([other]) => other !== search).map(([, resources]) => resources);
+      return taken.has(search)
+        ? bothBudgets(budgetLess(this.shared, others), budgetOf(search.task.written.budget))
+        : search.budget;
+    };
+    // A core's budget can still change as those before it finish. What that adds is then simulated on this thread.
+    await this.shortlist((search) => [
+      { budget: budgetFor(search) },
+      { budget: budgetFor(search), entrants: search.entrants },
+    ]);
     return new Map(
       this.searches.map((search) => {
-        const others = [...taken].filter(([other]) => other !== search).map(([, resources]) => resources);
-        const budget = taken.has(search)
-          ? bothBudgets(budgetLess(this.shared, others), budgetOf(search.task.written.budget))
-          : search.budget;
-        const result = finishSearch(search, budget);
+        const result = finishSearch(search, budgetFor(search));
         if (taken.has(search)) taken.set(search, search.evaluator.resourcesOf(result.chain));
         return [search.task, result];
       }),
@@ -159,26 +171,43 @@ export class Optimiser {
   private async walk(
     plan: (search: CoreSearch) => Pick<Walk, 'start' | 'steps' | 'budget'>[],
   ): Promise<void> {
-    const { context, effort } = this;
-    for (const search of this.searches) {
-      const { problem, memo } = search.evaluator;
-      const length = sumOf(problem.sample, ({ recording }) => lengthOf(recording));
-      const extra = Math.min(MOST_EXTRA_STEPS, Math.max(1, Math.floor(effort.records / 2 / length)));
-      const known = [...memo.values()];
-      const walks = (length > 0 ? plan(search) : []).map((own) => ({
+    const walksOf = (search: CoreSearch): Omit<Walk, keyof Grounds>[] => {
+      const { length, task } = search;
+      const extra = Math.min(MOST_EXTRA_STEPS, Math.max(1, Math.floor(this.effort.records / 2 / length)));
+      return (length > 0 ? plan(search) : []).map((own) => ({
         ...own,
-        steps: Math.ceil(extra * own.steps * (search.task.effortShare ?? 1)),
-        problem,
-        known,
-        kinds: this.kinds.filter((kind) => kind !== 'prefetch' || !search.task.carrier),
-        seed: context.random.seed(),
+        steps: Math.ceil(extra * own.steps * (task.effortShare ?? 1)),
+        kinds: this.kinds.filter((kind) => kind !== 'prefetch' || !task.carrier),
+        seed: this.context.random.seed(),
       }));
-      const results = await context.parallel(WALK_TASK, walks, (walks[0]?.steps ?? 0) * (length + 20_000));
-      for (const scored of results.flatMap((result) => result.scored)) {
-        const old = memo.get(keyOf(scored.chain));
-        if (!old || old.progress.length < scored.progress.length) memo.set(keyOf(scored.chain), scored);
-      }
-      search.ends.push(...results.map(({ best }) => best));
+    };
+    for (const [search, { scored, best }] of await this.round(WALK_TASK, walksOf, ({ steps }) => steps)) {
+      search.evaluator.learn(scored);
+      search.ends.push(best);
     }
+  }
+
+  private async shortlist(plan: (search: CoreSearch) => Omit<Shortlisting, keyof Grounds>[]): Promise<void> {
+    for (const [search, scored] of await this.round(SHORTLIST_TASK, plan, () => SHORTLIST_STEPS))
+      search.evaluator.learn(scored);
+  }
+
+  /** Runs the jobs of all cores as one batch, so that no worker waits between cores. Results are in the order of the plans. */
+  private async round<Own, Output>(
+    task: Task<Own & Grounds, Output>,
+    plan: (search: CoreSearch) => Own[],
+    stepsOf: (own: Own) => number,
+  ): Promise<[CoreSearch, Output][]> {
+    const jobs = this.searches.flatMap((search) => {
+      const { problem, memo } = search.evaluator;
+      const known = [...memo.values()];
+      return plan(search).map((own, rank) => ({ search, rank, input: { ...own, problem, known } }));
+    });
+    // A core's first job tends to be its shortest, as the memo knows most around the best design. The longest go first.
+    const queue = jobs.toSorted((a, b) => b.rank - a.rank);
+    const work = sumOf(jobs, ({ search, input }) => stepsOf(input) * (search.length + STEP_OVERHEAD));
+    const inputs = queue.map(({ input }) => input);
+    const outputs = await this.context.parallel(task, inputs, work / Math.max(1, jobs.length));
+    return jobs.map((job) => [job.search, outputs[queue.indexOf(job)]]);
   }
 }

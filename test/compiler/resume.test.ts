@@ -126,5 +126,7 @@ describe('the cache', () => {
     expect([await search(3), await search(3), await search(4)]).toEqual([[6], [6], [16]]);
     await search(3, { ...WALK_TASK, module: 'file:///plugin.js' });
     expect(calls).toEqual([3, 4, 3]);
+    expect(await parallel(WALK_TASK, [{ value: 4 }, { value: 5 }, { value: 3 }], 1e9)).toEqual([16, 40, 6]);
+    expect(calls).toEqual([3, 4, 3, 5]);
   });
 });

@@ -87,9 +87,7 @@ export function walkDesigns({ problem, budget, start, known, kinds, steps, seed 
     }
     evaluator.keepStreamsOf(current.chain);
   }
-  const old = new Set(known);
-  const scored = [...evaluator.memo.values()].filter((own) => !old.has(own));
-  return { best, scored, simulations: evaluator.simulations, uphillSteps };
+  return { best, scored: evaluator.scoredBeyond(known), simulations: evaluator.simulations, uphillSteps };
 }
 
 export const WALK_TASK = { module: import.meta.url, run: walkDesigns };

@@ -127,6 +127,21 @@ export class Evaluator {
     return scored;
   }
 
+  /** What it has scored that is not among `known`. */
+  scoredBeyond(known: Scored[]): Scored[] {
+    const old = new Set(known);
+    return [...this.memo.values()].filter((own) => !old.has(own));
+  }
+
+  /** Takes over what another has scored on the same problem, where that got further. */
+  learn(found: Scored[]): void {
+    for (const scored of found) {
+      const key = keyOf(scored.chain);
+      const old = this.memo.get(key);
+      if (!old || old.progress.length < scored.progress.length) this.memo.set(key, scored);
+    }
+  }
+
   /** What comes out of the start of a chain, or out of as much of it as has no prefetcher. */
   streamAfter(start: Chain): Recording[] {
     const length = sharedStart(start, start);
