@@ -13,10 +13,12 @@ export {
   shareOf,
 } from './price.js';
 export { faultsOf } from './rules.js';
+export { playRuns } from './simulate/first-levels.js';
 export { type Level, type Meter, MODE } from './simulate/level.js';
 export { Machine, trafficAfter } from './simulate/machine.js';
 export { replay, simulate } from './simulate/replay.js';
 export { TransformLevel } from './simulate/routing.js';
+export { RUN_LAYOUT } from './simulate/runs.js';
 export { nanometresOf, type Sram, sramOf } from './sram.js';
 export {
   builtChain,

@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { memory, Random, range } from '../../compiler/index.js';
+import { memory, Random, range, sumOf } from '../../compiler/index.js';
 import { scratch } from '../support/index.js';
-import { cacheOf, subsystemOf } from '../support/trace-cases.mjs';
+import { cacheOf, scratchpadOf, subsystemOf } from '../support/trace-cases.mjs';
 
 const { OP } = memory;
 
@@ -53,44 +53,127 @@ describe.each(Object.entries(LINES))('the fast path for %s', (format, lineOf) =>
 });
 
 describe('the trace builder', () => {
-  it('keeps the high halves of the one long chunk that has any', () => {
+  it('shares the columns that hold one value, and changes no record', () => {
+    const highOf = (index) => (index === 300_000 ? 7 : index < 400_000 ? 0 : 9);
+    const sizeOf = (index) => (index === 200_000 ? 1 : 4);
     const builder = new memory.TraceBuilder();
-    for (let index = 0; index < 1_500_000; index++)
-      builder.push(OP.READ, index === 900_000 ? 7 : 0, index, 4);
-    const found = builder.finish().chunks.filter(({ high }) => high.includes(7));
-    expect(found.map(({ high, low }) => low[high.indexOf(7)])).toEqual([900_000]);
+    for (let index = 0; index < 700_000; index++) builder.push(OP.READ, highOf(index), index, sizeOf(index));
+    const { chunks, records } = builder.finish();
+    const isRight = ({ count, low, high, bytes }) =>
+      low.subarray(0, count).every((own, at) => high[at] === highOf(own) && bytes[at] === sizeOf(own));
+    expect([records, chunks.every(isRight)]).toEqual([700_000, true]);
+    for (const column of ['high', 'bytes'])
+      expect(new Set(chunks.map((chunk) => chunk[column])).size).toBeLessThan(chunks.length - 3);
   });
 });
 
-describe("a cache at the core's port", () => {
-  const random = new Random(3);
-  const builder = new memory.TraceBuilder();
-  for (let index = 0; index < 20_000; index++) {
-    const op = random.pick([OP.READ, OP.READ, OP.READ, OP.WRITE, OP.WRITE, OP.COMPUTE, OP.PRODUCE]);
-    if (op > OP.WRITE) builder.push(op, 0, random.below(9), 0);
-    else builder.push(op, random.below(2), random.below(400) - 200, random.pick([0, 0, 1, 4, 8]));
-  }
-  const trace = builder.finish();
+describe('the kernel for the first levels', () => {
+  const { FIELDS, MODE_BITS } = memory.RUN_LAYOUT;
 
-  function countsOf(cache, portOf) {
+  function randomTrace(random, records) {
+    const builder = new memory.TraceBuilder();
+    for (let index = 0; index < records; index++) {
+      // The kernel has a way of its own for a batch that begins with nothing but words.
+      const isPlain = index % 4096 < 1500;
+      const op = random.pick([OP.READ, OP.READ, OP.WRITE, ...(isPlain ? [] : [OP.COMPUTE, OP.PRODUCE])]);
+      const low = random.below(400) - 200;
+      if (op > OP.WRITE)
+        builder.push(op, 0, random.below(200) ? random.below(9) : 2 ** (28 + random.below(4)) - 1, 0);
+      else builder.push(op, random.below(2), low, random.pick(isPlain ? [0, 1] : [0, 1, 4, 8, 128]));
+    }
+    return builder.finish();
+  }
+
+  function randomRuns(random, count, wordBytes) {
+    const runs = new Int32Array(FIELDS * count);
+    for (let at = 0; at < runs.length; at += FIELDS) {
+      const words = random.pick([1, 1, 1, 4, 32]);
+      const low = (random.below(400) - 200) & -(words * wordBytes);
+      runs.set(
+        [random.pick([0, 3, 2 ** 20]), random.below(2), low, (words << MODE_BITS) | random.below(3)],
+        at,
+      );
+    }
+    return runs;
+  }
+
+  function randomChain(random, wordBytes, cache) {
+    const pads = range(random.below(3)).map((index) => ({
+      ...scratchpadOf(random.pick([16, 64]), 2 + index),
+      base: random.pick(['0x40', '0xffffffc0', '0x100000000']),
+    }));
+    const adapter = random.below(2) ? [{ kind: 'adapter', wordBytes: 2 * wordBytes }] : [];
+    return [...pads, ...adapter, ...(cache ? [cache] : [scratchpadOf(32, 1)])];
+  }
+
+  /** All that the level after the chain hears, with its time, and every count. */
+  function outcomeOf(chain, wordBytes, play, portOf) {
     const machine = new memory.Machine(() => 1.1e-12);
-    const heardAt = [];
-    const port = portOf(machine.subsystem(subsystemOf(memory, [cache])));
-    memory.replay(trace, 4, port, machine.meter, () => heardAt.push(machine.meter.now));
-    const { hits, misses, evictions } = machine.levels.get(cache);
-    return { ...machine.meter, hits, misses, evictions, heardAt };
+    const { meter } = machine;
+    const heard = [];
+    const end = { access: (...run) => heard.push(meter.now++, ...run) };
+    play(portOf(machine.chain(chain, { wordBytes, runBytes: wordBytes }, end)), meter);
+    const counts = [...machine.levels.values()].map(({ hits, misses, evictions }) => ({
+      hits,
+      misses,
+      evictions,
+    }));
+    return { ...meter, rams: meter.joules, counts, heard: heard.join() };
   }
 
-  it.each(memory.REPLACEMENTS)('counts as it does behind another component: %s', (replace) => {
+  /** The kernel does not know what is behind a plain object. */
+  const hidden = (level) => ({ access: level.access.bind(level) });
+
+  function expectSame(random, wordBytes, cache) {
+    const chain = randomChain(random, wordBytes, cache);
+    const [trace, runs] = [randomTrace(random, 4500), randomRuns(random, 1100, wordBytes)];
+    const play = (port, meter) => {
+      memory.replay(trace, wordBytes, port, meter);
+      // Too few for the kernel, so the levels themselves go on from its state, and it from theirs.
+      memory.playRuns(runs.subarray(0, FIELDS * 20), port, meter);
+      memory.playRuns(runs, port, meter);
+    };
+    const expected = outcomeOf(chain, wordBytes, play, hidden);
+    const { heard, ...found } = outcomeOf(chain, wordBytes, play, (level) => level);
+    expect({ ...found, heard: heard === expected.heard }, JSON.stringify(chain)).toEqual({
+      ...expected,
+      heard: true,
+    });
+    return expected.counts;
+  }
+
+  it.each(memory.REPLACEMENTS)('does what the levels do, with a cache under %s', (replace) => {
+    const random = new Random(3, replace);
     for (const write of ['back', 'through'])
-      for (const ways of [1, 4, 32]) {
-        const cache = cacheOf(32, ways === 4 ? 4 : 16, ways, replace, write);
-        const hidden = countsOf(cache, (level) => ({ access: level.access.bind(level) }));
-        expect(countsOf(cache, (level) => level)).toEqual(hidden);
-        expect(Math.min(hidden.hits, hidden.evictions)).toBeGreaterThan(100);
+      for (const ways of [1, 2, 4, 16]) {
+        const wordBytes = random.pick([1, 4]);
+        const counts = expectSame(
+          random,
+          wordBytes,
+          cacheOf(16, wordBytes * random.pick([2, 8]), ways, replace, write),
+        );
+        const { hits, evictions } = counts.find((own) => own.evictions !== undefined);
+        expect(Math.min(hits, evictions)).toBeGreaterThan(100);
       }
   });
 
+  it('does what the levels do, with scratchpads alone', () => {
+    const random = new Random(4);
+    for (const wordBytes of [1, 2, 4, 4, 8])
+      expect(sumOf(expectSame(random, wordBytes), ({ hits }) => hits)).toBeGreaterThan(100);
+  });
+
+  it('takes the accesses that it can, so that the levels see none', () => {
+    const machine = new memory.Machine();
+    const chain = [scratchpadOf(64, 2), { kind: 'adapter', wordBytes: 8 }, cacheOf(16, 16, 2, 'lru')];
+    const port = machine.subsystem(subsystemOf(memory, chain));
+    for (const level of machine.levels.values()) level.access = expect.unreachable;
+    memory.replay(randomTrace(new Random(5), 1000), 4, port, machine.meter);
+    expect(machine.meter.mainReads).toBeGreaterThan(100);
+  });
+});
+
+describe('a cache', () => {
   it('finds lines of one byte in the upper half of the address space', () => {
     const repeats = new memory.TraceBuilder();
     for (const low of [-1, -1, -2, -2]) repeats.push(OP.READ, 0, low, 1);

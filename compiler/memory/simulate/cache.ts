@@ -1,10 +1,8 @@
-import { type Chunk, OP } from '../trace/trace.js';
 import { type Cache, REPLACEMENTS } from '../types.js';
-import { compute, type Level, type Meter, MODE, modeOf } from './level.js';
+import { type Level, type Meter, MODE } from './level.js';
 
 // V8 folds a module's own constants into its code, but loads an imported one at every use.
 const { READ, WRITE } = MODE;
-const { WRITE: WRITE_OP, COMPUTE } = OP;
 const [LRU, MRU, FIFO] = (['lru', 'mru', 'fifo'] as const).map((name) => REPLACEMENTS.indexOf(name));
 /** In both halves of a line's number. */
 const EMPTY = -1;
@@ -18,41 +16,43 @@ function hashOf(number: number): number {
 
 /**
  * LRU and MRU fill the lowest empty way first. FIFO counts round each set's ways from 0. PLRU marks a way when it is used,
- * clears the other marks once all are set, and replaces the lowest way without one.
+ * clears the other marks once all are set, and replaces the lowest way without one. kernels/first-levels.ts restates this.
  */
 export class CacheLevel implements Level {
   hits = 0;
   misses = 0;
   evictions = 0;
+  /** Filled, or written back. */
+  movedLines = 0;
+  uses = 0;
   private readonly meter: Meter;
-  private readonly next: Level;
-  private readonly cycles: number;
-  private readonly joules: number;
-  private readonly wordBytes: number;
+  readonly next: Level;
+  readonly cycles: number;
+  private readonly wordJoules: number;
+  readonly wordBytes: number;
   private readonly lineWords: number;
-  private readonly lineShift: number;
-  private readonly setMask: number;
-  private readonly ways: number;
-  private readonly policy: number;
-  private readonly writesBack: boolean;
+  readonly lineShift: number;
+  readonly setMask: number;
+  readonly ways: number;
+  readonly policy: number;
+  readonly writesBack: boolean;
   // By line, with a set's ways side by side.
-  private readonly numbers: Int32Array;
-  private readonly highs: Int32Array;
+  readonly numbers: Int32Array;
+  readonly highs: Int32Array;
   /** Any mode but READ. */
-  private readonly isDirty: Uint8Array;
+  readonly isDirty: Uint8Array;
   /** When it was last used, or whether it is marked. A set's first entry also holds its FIFO counter. */
-  private readonly order: Int32Array;
+  readonly order: Int32Array;
   /** By a hash of a line's number: the way to look in first. A wrong hint costs only time. */
   private readonly hints: Uint8Array;
   private readonly hintMask: number;
-  private uses = 0;
 
   constructor(cache: Cache, wordBytes: number, joules: number, meter: Meter, next: Level) {
     const { lines, lineBytes, ways } = cache;
     this.meter = meter;
     this.next = next;
     this.cycles = cache.cycles;
-    this.joules = joules;
+    this.wordJoules = joules;
     this.wordBytes = wordBytes;
     this.lineWords = lineBytes / wordBytes;
     this.lineShift = Math.log2(lineBytes);
@@ -68,57 +68,13 @@ export class CacheLevel implements Level {
     this.hintMask = this.hints.length - 1;
   }
 
+  get joules(): number {
+    return (this.hits + this.misses + this.movedLines * this.lineWords) * this.wordJoules;
+  }
+
   access(high: number, low: number, words: number, mode: number): void {
     this.serve(high, low, mode);
     for (let word = 1; word < words; word++) this.serve(high, (low + word * this.wordBytes) | 0, mode);
-  }
-
-  /**
-   * The fast path of a cache at the core's port. From `start` on, it plays computation, and accesses within one word,
-   * and returns the index of the first other record. It does what `serve` does, with the meter held in locals over hits.
-   */
-  playWords({ op: ops, bytes: sizes, low: lows, high: highs }: Chunk, start: number, end: number): number {
-    const { numbers, highs: lineHighs, isDirty, hints, hintMask, lineShift, setMask, ways, meter } = this;
-    const { joules, wordBytes } = this;
-    const isOrdered = this.policy !== FIFO;
-    const passedOps = this.writesBack ? 0 : WRITE_OP;
-    const within = wordBytes - 1;
-    let spent = meter.joules;
-    let hits = 0;
-    let index = start;
-    for (; index < end; index++) {
-      const op = ops[index];
-      const low = lows[index];
-      const bytes = sizes[index];
-      if (op === COMPUTE) {
-        compute(meter, low);
-        continue;
-      }
-      if (op > WRITE_OP || (low & within) + bytes > wordBytes) break;
-      const high = highs[index];
-      const number = (low >>> lineShift) | 0;
-      const first = Math.imul(number & setMask, ways);
-      const line = ways === 1 ? first : first + hints[hashOf(number) & hintMask];
-      if (numbers[line] === number && lineHighs[line] === high && (op & passedOps) === 0) {
-        hits++;
-        spent += joules;
-        isDirty[line] |= op;
-        if (isOrdered) this.touch(first, line);
-        continue;
-      }
-      this.settle(hits, spent);
-      this.serve(high, low & ~within, modeOf(op, bytes & within));
-      hits = 0;
-      spent = meter.joules;
-    }
-    this.settle(hits, spent);
-    return index;
-  }
-
-  private settle(hits: number, joules: number): void {
-    this.hits += hits;
-    this.meter.now += hits * this.cycles;
-    this.meter.joules = joules;
   }
 
   private serve(high: number, low: number, mode: number): void {
@@ -126,7 +82,6 @@ export class CacheLevel implements Level {
     const number = (low >>> this.lineShift) | 0;
     const first = (number & this.setMask) * ways;
     meter.now += this.cycles;
-    meter.joules += this.joules;
     const slot = hashOf(number) & this.hintMask;
     let line = first + this.hints[slot];
     if (numbers[line] === number && this.highs[line] === high) this.hits++;
@@ -162,7 +117,7 @@ export class CacheLevel implements Level {
   }
 
   private moveLine(high: number, low: number, mode: number): void {
-    this.meter.joules += this.lineWords * this.joules;
+    this.movedLines++;
     this.next.access(high, low, this.lineWords, mode);
   }
 

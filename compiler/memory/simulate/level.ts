@@ -19,7 +19,8 @@ export interface Level {
 export class Meter {
   // V8 stores a field unboxed, and adds to it in place, only if it has never held an integer.
   now = 0.5;
-  joules = 0.5;
+  /** All but what `rams` take. */
+  addedJoules = 0.5;
   computeCycles = 0.5;
   /** Words, and the runs that they came in. */
   mainReads = 0;
@@ -29,12 +30,18 @@ export class Meter {
   rowsOpened = 0;
   /** The time in which main memory itself was busy. */
   mainCycles = 0.5;
+  /** Their energy comes from their counts, so its rounding is the same whether accesses come in batches or one by one. */
+  readonly rams: { readonly joules: number }[] = [];
 
   constructor() {
     this.now = 0;
-    this.joules = 0;
+    this.addedJoules = 0;
     this.computeCycles = 0;
     this.mainCycles = 0;
+  }
+
+  get joules(): number {
+    return this.rams.reduce((sum, { joules }) => sum + joules, this.addedJoules);
   }
 }
 

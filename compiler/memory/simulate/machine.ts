@@ -134,6 +134,7 @@ export class Machine {
 
   private counted(component: Component, level: CacheLevel | ScratchpadLevel): Level {
     this.levels.set(component, level);
+    this.meter.rams.push(level);
     return level;
   }
 }

@@ -1,7 +1,9 @@
 import type { MainMemory } from '../types.js';
-import { type Level, type Meter, MODE } from './level.js';
+import type { Level, Meter } from './level.js';
 
-const { READ } = MODE;
+function oneUnlessZero(value: number): number {
+  return (32 - Math.clz32(value) + 31) >> 5;
+}
 
 /** DRAM or phase-change memory. A run takes the network's cycles, and then each word's own. It never leaves its row. */
 export class MainLevel implements Level {
@@ -9,6 +11,10 @@ export class MainLevel implements Level {
   private readonly meter: Meter;
   private readonly networkCycles: number;
   private readonly bankMask: number;
+  // By mode, since a branch on reads and writes is often mispredicted.
+  private readonly missCycles: Float64Array;
+  private readonly hitCycles: Float64Array;
+  private readonly wordJoules: Float64Array;
   // By bank.
   private readonly openRows: Int32Array;
   private readonly openHighs: Int32Array;
@@ -20,6 +26,9 @@ export class MainLevel implements Level {
     this.meter = meter;
     this.networkCycles = networkCycles;
     this.bankMask = banks - 1;
+    this.missCycles = Float64Array.of(main.readMiss, main.writeMiss, main.writeMiss);
+    this.hitCycles = Float64Array.of(main.readHit, main.writeHit, main.writeHit);
+    this.wordJoules = Float64Array.of(main.readJoules, main.writeJoules, main.writeJoules);
     this.openRows = new Int32Array(banks).fill(-1);
     this.openHighs = new Int32Array(banks);
     this.restedAt = new Float64Array(banks);
@@ -28,30 +37,26 @@ export class MainLevel implements Level {
   access(high: number, low: number, words: number, mode: number): void {
     const { main, meter } = this;
     const bank = (low >>> main.bankShift) & this.bankMask;
-    const isRead = mode === READ;
-    const missCycles = isRead ? main.readMiss : main.writeMiss;
-    const hitCycles = isRead ? main.readHit : main.writeHit;
+    const missCycles = this.missCycles[mode];
     const arrival = meter.now + this.networkCycles;
     let opened = words;
     if (main.keepsRowsOpen) {
       const row = low >>> main.rowShift;
-      opened = this.openRows[bank] === row && this.openHighs[bank] === high ? 0 : 1;
+      opened = oneUnlessZero((this.openRows[bank] ^ row) | (this.openHighs[bank] ^ high));
       this.openRows[bank] = row;
       this.openHighs[bank] = high;
-      meter.now = arrival + opened * missCycles + (words - opened) * hitCycles;
+      meter.now = arrival + opened * missCycles + (words - opened) * this.hitCycles[mode];
     } else {
       this.restedAt[bank] = Math.max(arrival, this.restedAt[bank]) + words * (missCycles + main.recovery);
       meter.now = this.restedAt[bank] - main.recovery;
     }
     meter.mainCycles += meter.now - arrival;
     meter.rowsOpened += opened;
-    meter.joules += opened * main.rowJoules + words * (isRead ? main.readJoules : main.writeJoules);
-    if (isRead) {
-      meter.mainReads += words;
-      meter.readRuns++;
-    } else {
-      meter.mainWrites += words;
-      meter.writeRuns++;
-    }
+    meter.addedJoules += opened * main.rowJoules + words * this.wordJoules[mode];
+    const writes = oneUnlessZero(mode);
+    meter.mainReads += words & (writes - 1);
+    meter.mainWrites += words & -writes;
+    meter.readRuns += 1 - writes;
+    meter.writeRuns += writes;
   }
 }

@@ -23,7 +23,7 @@ export function pluginLevel(
   const access = call(() => definition.simulate(options, { wordBytes, wait, next }));
   return {
     access: (high, low, _, mode) => {
-      meter.joules += joules;
+      meter.addedJoules += joules;
       call(() => access(addressOf(high, low), MODES[mode]));
     },
   };

@@ -1,6 +1,6 @@
 import { type Chunk, OP, type Trace } from '../trace/trace.js';
 import type { Subsystem } from '../types.js';
-import { CacheLevel } from './cache.js';
+import { FirstLevels } from './first-levels.js';
 import { compute, type Level, type Meter, MODE, modeOf } from './level.js';
 import { type AccessEnergy, Machine } from './machine.js';
 
@@ -18,7 +18,11 @@ export function replay(
   meter: Meter,
   onFifo?: FifoListener,
 ): void {
-  for (const chunk of trace.chunks) replayChunk(chunk, wordBytes, port, meter, onFifo);
+  for (const chunk of trace.chunks) {
+    const first = onFifo ? undefined : FirstLevels.at(port, chunk.count, meter);
+    if (first) first.playRecords(chunk, wordBytes);
+    else replayChunk(chunk, wordBytes, port, meter, onFifo);
+  }
 }
 
 function replayChunk(
@@ -30,10 +34,7 @@ function replayChunk(
 ): void {
   const { count, op: ops, bytes: sizes, low: lows, high: highs } = chunk;
   const within = wordBytes - 1;
-  const cache = port instanceof CacheLevel ? port : undefined;
   for (let index = 0; index < count; index++) {
-    if (cache) index = cache.playWords(chunk, index, count);
-    if (index === count) return;
     const op = ops[index];
     const low = lows[index];
     const bytes = sizes[index];

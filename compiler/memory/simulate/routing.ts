@@ -7,24 +7,29 @@ import { isBelow, type Level, type Meter, MODE } from './level.js';
 
 const { READ, PART } = MODE;
 
+/** kernels/first-levels.ts restates this. */
 export class ScratchpadLevel implements Level {
   hits = 0;
   misses = 0;
-  private readonly high: number;
-  private readonly low: number;
-  private readonly bytes: number;
-  private readonly cycles: number;
-  private readonly joules: number;
+  readonly high: number;
+  readonly low: number;
+  readonly bytes: number;
+  readonly cycles: number;
+  readonly next: Level;
+  private readonly wordJoules: number;
   private readonly meter: Meter;
-  private readonly next: Level;
 
   constructor({ base, bytes, cycles }: Scratchpad, joules: number, meter: Meter, next: Level) {
     [this.high, this.low] = halvesOf(base);
     this.bytes = bytes;
     this.cycles = cycles;
-    this.joules = joules;
+    this.wordJoules = joules;
     this.meter = meter;
     this.next = next;
+  }
+
+  get joules(): number {
+    return this.hits * this.wordJoules;
   }
 
   access(high: number, low: number, words: number, mode: number): void {
@@ -35,7 +40,6 @@ export class ScratchpadLevel implements Level {
     }
     this.hits += words;
     this.meter.now += words * this.cycles;
-    this.meter.joules += words * this.joules;
   }
 }
 
@@ -160,9 +164,9 @@ export class TransformLevel implements Level {
 
 /** To a narrower word, each word becomes a run of all its parts. To a wider one, each is an access to part of a word. */
 export class AdapterLevel implements Level {
-  private readonly from: number;
-  private readonly to: number;
-  private readonly next: Level;
+  readonly from: number;
+  readonly to: number;
+  readonly next: Level;
 
   constructor(from: number, to: number, next: Level) {
     this.from = from;

@@ -1,15 +1,12 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { PACKAGE_ROOT } from '../../support/package.js';
+import { type KernelExports, loadKernel } from '../kernels.js';
 import type { Chunk } from './trace.js';
 
 // The fast path. Nearly all lines of a long trace are spelled in one way: a head, an address, perhaps a size of one digit,
 // and LF. A SIMD kernel reads those, and leaves any other line, right or wrong, to the format's own reader.
 
 const LF = 0x0a;
-const KERNEL = join(PACKAGE_ROOT, 'dist/kernels/plain-lines.wasm');
-/** More than the kernel reads from the start of one line. */
-const MARGIN = 32;
+/** The most that the kernel reads beyond the text. */
+const MARGIN = 64;
 const PAGE_BYTES = 1 << 16;
 /** Fewer records are copied one by one, which is quicker than making views of them. */
 const LEAST_BULK = 24;
@@ -27,8 +24,7 @@ export interface PlainLayout {
   /** By `slotOf`: the head that has the slot, and its operation. */
   heads: Int32Array;
   ops: Uint8Array;
-  /** What follows the address: its length, and the bits that are fixed in its first four bytes. */
-  tailBytes: number;
+  /** What follows the address: the bits that are fixed in its first four bytes. It ends with LF. */
   tailMask: number;
   tailBits: number;
   /** By the tail's second byte: the size of the access, or -1. */
@@ -49,17 +45,17 @@ export function plainLayout(opsByHead: Record<string, number>, separator?: strin
 }
 
 function tailOf(separator?: string): Omit<PlainLayout, 'headBytes' | 'heads' | 'ops'> {
-  if (!separator) return { tailBytes: 1, tailMask: 0xff, tailBits: LF, sizes: new Int8Array(256) };
+  if (!separator) return { tailMask: 0xff, tailBits: LF, sizes: new Int8Array(256) };
   return {
-    tailBytes: 3,
     tailMask: 0xff00ff,
     tailBits: separator.charCodeAt(0) | (LF << 16),
     sizes: HEXADECIMAL_DIGITS.map((digit) => (digit >= 1 && digit <= 9 ? digit : -1)),
   };
 }
 
+/** The sum of its bytes. */
 function slotOf(head: number): number {
-  return (head ^ (head >> 8) ^ (head >> 16)) & 0xff;
+  return Math.imul(head, 0x01010101) >>> 24;
 }
 
 /** A place in a block of text. */
@@ -72,28 +68,17 @@ type Constant =
   'MOST_RECORDS' | 'HEADS' | 'OPS' | 'SIZES' | 'RESULTS' | `${'OP' | 'SIZE' | 'LOW' | 'HIGH'}_COLUMN`;
 
 /** What kernels/plain-lines.ts exports. */
-interface Kernel extends Record<Constant, { value: number }> {
-  memory: { buffer: ArrayBuffer; grow(pages: number): number };
+interface Kernel extends KernelExports<Constant> {
   textStart(): number;
   readLines(
-    ...values: [
-      start: number,
-      end: number,
-      room: number,
-      head: number,
-      tail: number,
-      mask: number,
-      bits: number,
-    ]
+    start: number,
+    room: number,
+    headBytes: number,
+    headMask: number,
+    mask: number,
+    bits: number,
   ): number;
 }
-
-/** Node's types leave WebAssembly out. */
-declare const WebAssembly: {
-  Module: new (bytes: Uint8Array) => object;
-  Instance: new (module: object) => { exports: Kernel };
-  validate(bytes: Uint8Array): boolean;
-};
 
 /** Reads the plain lines of one trace, a block at a time. */
 export class PlainLines {
@@ -101,7 +86,6 @@ export class PlainLines {
   private readonly layout: PlainLayout;
   private readonly textStart: number;
   private readonly mostRecords: number;
-  private textEnd = 0;
   private views: Omit<Chunk, 'count'> & { results: Int32Array };
 
   private constructor(kernel: Kernel, layout: PlainLayout) {
@@ -118,53 +102,51 @@ export class PlainLines {
 
   /** Nothing, on a machine that cannot run the kernel. The format's own reader then takes every line. */
   static for(layout: PlainLayout): PlainLines | undefined {
-    const code = readFileSync(KERNEL);
-    if (typeof WebAssembly === 'undefined' || !WebAssembly.validate(code)) return undefined;
-    return new PlainLines(new WebAssembly.Instance(new WebAssembly.Module(code)).exports, layout);
+    const kernel = loadKernel<Kernel>('plain-lines');
+    return kernel && new PlainLines(kernel, layout);
   }
 
   begin(block: Uint8Array): void {
     const { memory } = this.kernel;
-    this.textEnd = this.textStart + block.length;
-    const missing = this.textEnd + MARGIN - memory.buffer.byteLength;
+    const end = this.textStart + block.length;
+    const missing = end + MARGIN - memory.buffer.byteLength;
     if (missing > 0) {
       memory.grow(Math.ceil(missing / PAGE_BYTES));
       this.views = this.freshViews();
     }
-    new Uint8Array(memory.buffer).set(block, this.textStart);
+    const bytes = new Uint8Array(memory.buffer);
+    bytes.set(block, this.textStart);
+    bytes[end] = 0;
   }
 
-  /** Reads plain lines for as long as they last and the chunk has room. Returns whether any address was beyond 32 bits. */
-  read(cursor: Cursor, chunk: Chunk): boolean {
-    const { headBytes, tailBytes, tailMask, tailBits } = this.layout;
+  /** Reads plain lines for as long as they last and the chunk has room. */
+  read(cursor: Cursor, chunk: Chunk): void {
+    const { headBytes, tailMask, tailBits } = this.layout;
+    const headMask = (1 << (8 * headBytes)) - 1;
     const { results } = this.views;
-    let hasHighs = false;
     for (let count = this.mostRecords; count === this.mostRecords; ) {
       const room = Math.min(this.mostRecords, chunk.op.length - chunk.count);
       count = this.kernel.readLines(
         this.textStart + cursor.at,
-        this.textEnd,
         room,
         headBytes,
-        tailBytes,
+        headMask,
         tailMask,
         tailBits,
       );
       cursor.at = results[0] - this.textStart;
       cursor.line += results[1];
-      hasHighs ||= results[2] !== 0;
-      this.copyInto(chunk, count, results[2] !== 0);
+      this.copyInto(chunk, count);
     }
-    return hasHighs;
   }
 
-  private copyInto(chunk: Chunk, count: number, hasHighs: boolean): void {
+  private copyInto(chunk: Chunk, count: number): void {
     const { op, bytes, low, high } = this.views;
-    if (hasHighs) chunk.high.set(high.subarray(0, count), chunk.count);
     if (count >= LEAST_BULK) {
       chunk.op.set(op.subarray(0, count), chunk.count);
       chunk.bytes.set(bytes.subarray(0, count), chunk.count);
       chunk.low.set(low.subarray(0, count), chunk.count);
+      chunk.high.set(high.subarray(0, count), chunk.count);
       chunk.count += count;
       return;
     }
@@ -172,6 +154,7 @@ export class PlainLines {
       chunk.op[chunk.count] = op[index];
       chunk.bytes[chunk.count] = bytes[index];
       chunk.low[chunk.count] = low[index];
+      chunk.high[chunk.count] = high[index];
     }
   }
 

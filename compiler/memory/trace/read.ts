@@ -10,7 +10,7 @@ import { OP, type Trace } from './trace.js';
 /** At up to ten bytes each. */
 const MOST_RECORDS = 200_000_000;
 const SAMPLED_LINES = 1000;
-const MOST_COMMENT_BLOCKS = 16;
+const MOST_COMMENT_BLOCKS = 64;
 const RECORD = /^[ \t]*[^#\s]/m;
 
 export interface LoadedTrace {

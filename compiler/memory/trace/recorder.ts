@@ -20,7 +20,7 @@ export class Recorder extends TraceBuilder {
   }
 
   takePlainLines(lines: PlainLines): void {
-    if (lines.read(this.scanner, this.chunk)) this.hasHighs = true;
+    lines.read(this.scanner, this.chunk);
   }
 
   access(op: number, high: number, low: number, bytes: number): void {

@@ -6,7 +6,8 @@ import { unreadable } from '../../text/source.js';
 
 // Streams a file of any size as blocks of whole lines. It reads once and in order, so the file may be a named pipe.
 
-const READ_BYTES = 1 << 20;
+/** Small enough for the processor's cache, and several buffers of this size are touched. */
+const READ_BYTES = 1 << 18;
 const SNIFFED_BYTES = 1024;
 const LONGEST_LINE_BYTES = 1 << 16;
 const [LF, CR] = Buffer.from('\n\r');

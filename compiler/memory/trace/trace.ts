@@ -1,3 +1,5 @@
+import { entryOf } from '../../support/collections.js';
+
 /** What a record is. For a read or write, `low` and `high` are the halves of its address; for the rest, `low` is a number. */
 export const OP = {
   READ: 0,
@@ -11,31 +13,46 @@ export const OP = {
 
 export const MOST_ACCESS_BYTES = 128;
 const FIRST_CHUNK = 1 << 12;
-const LARGEST_CHUNK = 1 << 18;
+const LARGEST_CHUNK = 1 << 16;
 
-/** Records in columns. The halves of an address are stored as signed numbers, which V8 keeps in registers. */
+/**
+ * Records in columns. The halves of an address are stored as signed numbers, which V8 keeps in registers.
+ * Chunks may share `bytes` and `high`, so those are not to be written to.
+ */
 export interface Chunk {
   count: number;
   op: Uint8Array;
   /** From 1 to `MOST_ACCESS_BYTES`; or 0 for the aligned word, whatever its size, that holds the address. */
   bytes: Uint8Array;
   low: Int32Array;
-  /** Not to be written to: chunks may share it. */
   high: Int32Array;
 }
 
-/** Plain data, ten bytes to a record, or six where addresses have 32 bits. */
+/** Plain data. A record takes five bytes, one more where sizes vary, and four more where the high halves do. */
 export interface Trace {
   chunks: Chunk[];
   records: number;
 }
 
+/** Keeps one copy of each column that holds a single value, as the first touch of a page costs more than reading its records. */
+class UniformColumns<Column extends Uint8Array | Int32Array> {
+  private readonly byValue = new Map<number, Column>();
+
+  /** An earlier column that can stand for this one, or else this one. */
+  shared(column: Column): Column {
+    const bytes = Buffer.from(column.buffer);
+    const step = column.BYTES_PER_ELEMENT;
+    const isUniform = bytes.subarray(step).equals(bytes.subarray(0, -step));
+    return isUniform ? entryOf(this.byValue, column[0], () => column) : column;
+  }
+}
+
 export class TraceBuilder {
   private readonly trace: Trace = { chunks: [], records: 0 };
   protected chunk = this.addChunk(FIRST_CHUNK);
-  /** Whether the last chunk has an address beyond 32 bits. */
-  protected hasHighs = false;
-  private zeros?: Int32Array;
+  private inFullChunks = 0;
+  private readonly sizes = new UniformColumns<Uint8Array>();
+  private readonly highs = new UniformColumns<Int32Array>();
 
   push(op: number, high: number, low: number, bytes: number): void {
     if (this.chunk.count === this.chunk.op.length) this.nextChunk();
@@ -44,13 +61,11 @@ export class TraceBuilder {
     chunk.op[index] = op;
     chunk.bytes[index] = bytes;
     chunk.low[index] = low;
-    if (high === 0) return;
     chunk.high[index] = high;
-    this.hasHighs = true;
   }
 
   get records(): number {
-    return this.trace.chunks.reduce((sum, { count }) => sum + count, 0);
+    return this.inFullChunks + this.chunk.count;
   }
 
   finish(): Trace {
@@ -58,26 +73,28 @@ export class TraceBuilder {
     return this.trace;
   }
 
-  /** Pages that are never touched cost neither memory nor time, so chunks without high halves share one column. */
+  /** A column that the full chunk gives up is used again. */
   private nextChunk(): void {
     const { chunk } = this;
-    const blank = !this.hasHighs && chunk.count === LARGEST_CHUNK ? chunk.high : undefined;
-    if (blank) {
-      this.zeros ??= new Int32Array(LARGEST_CHUNK);
-      chunk.high = this.zeros;
+    const { count, bytes, high } = chunk;
+    this.inFullChunks += count;
+    if (count === LARGEST_CHUNK) {
+      chunk.bytes = this.sizes.shared(bytes);
+      chunk.high = this.highs.shared(high);
     }
-    this.hasHighs = false;
-    this.chunk = this.addChunk(Math.min(LARGEST_CHUNK, 2 * chunk.count), blank);
+    this.chunk = this.addChunk(
+      Math.min(LARGEST_CHUNK, 2 * count),
+      chunk.bytes === bytes ? undefined : bytes,
+      chunk.high === high ? undefined : high,
+    );
   }
 
-  private addChunk(size: number, high: Int32Array = new Int32Array(size)): Chunk {
-    const chunk = {
-      count: 0,
-      op: new Uint8Array(size),
-      bytes: new Uint8Array(size),
-      low: new Int32Array(size),
-      high,
-    };
+  private addChunk(
+    size: number,
+    bytes: Uint8Array = new Uint8Array(size),
+    high: Int32Array = new Int32Array(size),
+  ): Chunk {
+    const chunk = { count: 0, op: new Uint8Array(size), bytes, low: new Int32Array(size), high };
     this.trace.chunks.push(chunk);
     return chunk;
   }

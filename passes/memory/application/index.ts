@@ -124,7 +124,7 @@ export class Streaming {
           ? fifoResourcesOf(network, channel, choice.sizes[number]).areaUm2
           : 0,
       );
-      const meter = index === 0 ? { ...played.meter, now: cycles } : undefined;
+      const meter = index === 0 ? { ...played.meter, joules: played.meter.joules, now: cycles } : undefined;
       results.set(task, { ...lookUp(results, task), chain: choice.chains[index], fifosUm2, meter });
     }
   }

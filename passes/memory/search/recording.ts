@@ -1,7 +1,6 @@
 import { memory } from '../../../compiler/index.js';
 
-const FIELDS = 4;
-const MODE_BITS = 2;
+const { FIELDS, MODE_BITS } = memory.RUN_LAYOUT;
 /** A longer pause lets every prefetch end and every bank rest, as this one does. */
 const LONGEST_GAP = 1 << 20;
 
@@ -60,13 +59,9 @@ export class Recorder implements memory.Level {
 }
 
 export function play({ entries, tail, joules }: Recording, level: memory.Level, meter: memory.Meter): void {
-  for (let at = 0; at < entries.length; at += FIELDS) {
-    const packed = entries[at + 3];
-    meter.now += entries[at];
-    level.access(entries[at + 1], entries[at + 2], packed >> MODE_BITS, packed & ((1 << MODE_BITS) - 1));
-  }
+  memory.playRuns(entries, level, meter);
   meter.now += tail;
-  meter.joules += joules;
+  meter.addedJoules += joules;
 }
 
 export function lengthOf({ entries }: Recording): number {
