@@ -60,9 +60,12 @@ export class Wrapper extends rtl.Circuit {
   }
 
   /** Instantiates the inner top, whose other ports become ports of this one. */
-  finishPassingOn(instance: string): void {
-    this.finish(instance, ({ name, role, width, isVector, comment }) =>
-      this.top[role === 'input' ? 'input' : 'output'](name, width, { isVector, comment }),
+  finishPassingOn(instance: string, timing?: rtl.Timing): void {
+    this.finish(
+      instance,
+      ({ name, role, width, isVector, comment }) =>
+        this.top[role === 'input' ? 'input' : 'output'](name, width, { isVector, comment }),
+      timing,
     );
   }
 
@@ -75,13 +78,13 @@ export class Wrapper extends rtl.Circuit {
     return role === 'input' ? rtl.constant(0, width) : this.top.wire(name, width);
   }
 
-  private finish(instance: string, otherwise: (port: rtl.Signal) => rtl.Expr): void {
+  private finish(instance: string, otherwise: (port: rtl.Signal) => rtl.Expr, timing?: rtl.Timing): void {
     // A network without flows is empty, and has a clock and a reset only as a top of its own.
     if (this.inner.ports.length === 0) return;
     const joined = this.inner.ports.map((port) => [
       port.name,
       this.connections.get(port.name) ?? otherwise(port),
     ]);
-    this.top.instantiate(instance, this.inner, Object.fromEntries(joined));
+    this.top.instantiate(instance, this.inner, Object.fromEntries(joined), timing);
   }
 }

@@ -70,9 +70,7 @@ describe('a controller on another clock', () => {
     });
     const stalledFor = (cycles) => (vectors) => {
       vectors.runClock('clk_ddr', 0.8);
-      vectors.set('rst_ddr_n', true);
       vectors.set('mem0_dram_ready', true);
-      vectors.runUntil('running', 20);
       vectors.set('cpu0_request_valid', true);
       vectors.tick();
       vectors.set('cpu0_request_valid', false);

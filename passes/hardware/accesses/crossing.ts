@@ -5,7 +5,7 @@ import { Fields, pack, type Values, widthOf } from '../logic/fields.js';
 import { held } from '../logic/registers.js';
 import { addSharedTime, stampReader } from './shared-time.js';
 
-const { and, extend, gate, subtract } = rtl;
+const { and, extend, subtract } = rtl;
 
 /** Wires of the top, by the pins of a memory's controller. */
 export type Wires = Map<string, rtl.Signal>;
@@ -63,7 +63,7 @@ function carryBeats(circuit: rtl.Circuit, name: string, way: 'in' | 'out', from:
   const fill = to.now && top.wire(`${name}_fill`, rtl.bitsFor(depth) + 1);
   addClockCrossing(circuit, name, { from: from.domain, to: to.domain, depth }, input, { ...output, fill });
 
-  const head = new Fields(top, name, layout, whileValid(top, name, output));
+  const head = new Fields(top, name, layout, output.word);
   for (const pin of carried) top.assign(at(to, pin), head.get(pin));
   if (!to.now || !fill) return;
   const age = at(to, 'age');
@@ -75,11 +75,6 @@ function carryBeats(circuit: rtl.Circuit, name: string, way: 'in' | 'out', from:
     reading,
     to.domain.timing,
   );
-}
-
-/** A FIFO's word is unknown until the first has passed. */
-function whileValid(top: rtl.Module, name: string, { valid, word }: Stream): rtl.Signal {
-  return top.define(`${name}_known`, gate(word, valid));
 }
 
 /** They are sampled as often as the smallest FIFO allows. */

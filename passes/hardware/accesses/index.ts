@@ -16,27 +16,22 @@ import { isCorePin } from './core-port.js';
 import { dramDevice } from './dram/device.js';
 import { pinOf, systemCircuit } from './system.js';
 
-/** With several clocks, cores and DRAMs are in reset until the system runs. Returns their timing by their clock's name. */
+/** A DRAM on another clock is in reset while its controller is. Returns their timing by their clock's name. */
 function addClocks(
   circuit: Wrapper,
   design: Design,
   inputs: Map<string, rtl.Signal>,
-): Map<string | undefined, rtl.Timing> {
-  const { top, reset } = circuit;
-  const clocks = accesses.memoryClocksOf(design.accesses);
-  const timings = new Map<string | undefined, rtl.Timing>();
-  for (const own of clocks.length > 0 ? [undefined, ...clocks] : []) {
+): Map<string, rtl.Timing> {
+  const timings = new Map<string, rtl.Timing>();
+  for (const own of accesses.memoryClocksOf(design.accesses)) {
     const names = pins.clockPins(design, own);
-    const clock = own ? lookUp(inputs, names.clock) : rtl.CLOCK;
+    const clock = lookUp(inputs, names.clock);
     const running = circuit.take(names.running);
-    if (own) {
-      circuit.connect(names.clock, clock);
-      circuit.connect(names.reset, reset.activeLow ? rtl.HIGH : rtl.LOW);
-    }
-    timings.set(own?.name, {
-      clock,
-      reset: reset.activeLow ? running : top.define(`not_${names.running}`, rtl.not(running)),
-    });
+    const reset = design.reset.activeLow
+      ? running
+      : circuit.top.define(`not_${names.running}`, rtl.not(running));
+    circuit.connect(names.clock, clock);
+    timings.set(own.name, { clock, reset });
   }
   return timings;
 }
@@ -61,8 +56,8 @@ function benchCircuit(
   const add = (
     port: string,
     block: rtl.Module,
-    clock?: string,
-    given: Record<string, rtl.Expr> = {},
+    given: Record<string, rtl.Expr>,
+    timing?: rtl.Timing,
   ): void => {
     const signalFor = (own: rtl.Signal): rtl.Expr => {
       const pin = pinOf(own);
@@ -73,15 +68,20 @@ function benchCircuit(
       return wire;
     };
     const connections = Object.fromEntries(block.ports.map((own) => [own.name, signalFor(own)]));
-    top.instantiate(port, block, connections, timings.get(clock));
+    top.instantiate(port, block, connections, timing);
   };
   for (const [number, station] of system.requesters.entries())
-    add(station.port, circuit.add(new BenchCore(system, station).module), undefined, {
+    add(station.port, circuit.add(new BenchCore(system, station).module), {
       salt: rtl.constant(accesses.saltOf(number), 32),
     });
   for (const { port, plan, clock, clientele } of system.memories)
     if (plan.kind === 'dram')
-      add(port, dramDevice(circuit, plan, clientele, accesses.DRAW.line.width), clock?.name);
+      add(
+        port,
+        dramDevice(circuit, plan, clientele, accesses.DRAW.line.width),
+        {},
+        clock && timings.get(clock.name),
+      );
   for (const [name, own] of flags)
     top.assign(lookUp(ports, name), name === 'finished' ? rtl.and(...own) : rtl.or(...own));
   circuit.finishTyingOff('system');

@@ -46,7 +46,7 @@ function timeSource(circuit: rtl.Circuit, width: number): rtl.Module {
   return circuit.shared(`time_${width}`, (module) => {
     module.comment.push("Counts the network's cycles, in binary and in Gray code.");
     const now = module.register('now_q', width);
-    const next = module.define('next', add(now, 1));
+    const next = module.define('now_d', add(now, 1));
     module.update(now, next, { reset: 0 });
     module.assign(module.output('now_o', width), now);
     module.assign(module.output('gray_o', width), held(module, 'gray', grayOf(next), rtl.HIGH));
@@ -61,7 +61,7 @@ function timeFollower(circuit: rtl.Circuit, width: number, stepBits: number): rt
       value_i: module.input('gray_i', width),
       value_o: code,
     });
-    const next = module.define('next', fromGray(code));
+    const next = module.define('now_d', fromGray(code));
     const now = held(module, 'now', next, rtl.HIGH);
     module.assign(module.output('now_o', width), now);
     module.assign(

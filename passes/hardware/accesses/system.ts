@@ -46,20 +46,29 @@ export function systemCircuit(
   circuit.top.comment.push(
     `The network ${design.name}, with the interfaces of its requesters and the controllers of its memories.`,
   );
-  const domains = new Domains({ ...design, clocks: accesses.memoryClocksOf(system) }, circuit);
+  const domains = new Domains({ ...design, clocks: accesses.memoryClocksOf(system) }, circuit, {
+    hasOneReset: true,
+  });
+  // Only the crossings wait for the other clocks. So cores may start with the reset's end, as they may with one clock.
+  const plain = circuit.top.innerReset && { clock: rtl.CLOCK, reset: circuit.resetPort };
   for (const station of system.requesters) {
     const { core, port, memories } = station;
     const block = requesterInterface(circuit, system, station);
     const comment = `Core ${core} makes its accesses here. Memories: ${memories.map((own, number) => `${number} is ${own.core}`).join(', ')}.`;
-    attach(circuit, port, block, takeWires(circuit, port, block), comment);
+    attach(circuit, port, block, takeWires(circuit, port, block), comment, plain);
   }
-  for (const station of system.memories) addMemory(circuit, station, domains);
+  for (const station of system.memories) addMemory(circuit, station, domains, plain);
   circuit.top.section('The network.');
-  circuit.finishPassingOn('network');
+  circuit.finishPassingOn('network', plain);
   return circuit;
 }
 
-function addMemory(circuit: Wrapper, station: accesses.MemoryStation, domains: Domains): void {
+function addMemory(
+  circuit: Wrapper,
+  station: accesses.MemoryStation,
+  domains: Domains,
+  plain?: rtl.Timing,
+): void {
   const { core, port, plan, clock, clientele } = station;
   const block =
     plan.kind === 'dram' ? dramController(circuit, plan, clientele) : onChipMemory(circuit, plan, clientele);
@@ -69,7 +78,7 @@ function addMemory(circuit: Wrapper, station: accesses.MemoryStation, domains: D
   const wires = takeWires(circuit, port, block);
   const own = clock ? acrossClocks(circuit, station, [domains.of(), domain], wires) : wires;
   const comment = `To the PHY of the DRAM ${core}${clock ? `, on clock ${clock.name}` : ''}.`;
-  attach(circuit, port, block, own, comment, domain.timing);
+  attach(circuit, port, block, own, comment, domain.timing ?? plain);
 }
 
 /** The network's ports that a block has pins for. Its others at that port are tied off. */

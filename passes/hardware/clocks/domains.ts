@@ -29,11 +29,16 @@ interface ClockPorts {
  */
 export class Domains {
   private readonly circuit: rtl.Circuit;
+  private readonly hasOneReset: boolean;
   private readonly domains = new Map<string | undefined, Domain>([[undefined, { isRunning: rtl.HIGH }]]);
 
-  /** The logic stays outside the dies of a stack, and reaches each directly, as the clocks do. */
-  constructor(design: Design, circuit: rtl.Circuit) {
+  /**
+   * The logic stays outside the dies of a stack, and reaches each directly, as the clocks do.
+   * With `hasOneReset` the further clocks get no reset input of their own.
+   */
+  constructor(design: Design, circuit: rtl.Circuit, { hasOneReset = false } = {}) {
     this.circuit = circuit;
+    this.hasOneReset = hasOneReset;
     const { clocks = [] } = design;
     if (clocks.length === 0) return;
     const all = [this.declareNetwork(design), ...clocks.map((clock) => this.declare(design, clock))];
@@ -50,21 +55,23 @@ export class Domains {
 
   private declareNetwork(design: Design): ClockPorts {
     const { top, resetPort } = this.circuit;
-    const comment =
-      'Any reset input resets the whole network. Each running output is high while its domain is out of reset.';
+    const resets = this.hasOneReset
+      ? 'The reset is for all clocks.'
+      : 'Any reset input resets the whole network.';
+    const comment = `${resets} Each running output is high while its domain is out of reset.`;
     const running = top.output(pins.clockPins(design).running, 1, { comment });
     return { stem: 'clk', clock: rtl.CLOCK, reset: resetPort, running };
   }
 
   private declare(design: Design, clock: Clock): ClockPorts {
-    const { top } = this.circuit;
+    const { top, resetPort } = this.circuit;
     const names = pins.clockPins(design, clock);
     const comment = `Clock ${clock.name}, at ${wording.formatQuantity(clock.hz, 'frequency')}.`;
     return {
       name: clock.name,
       stem: names.clock,
       clock: top.input(names.clock, 1, { comment }),
-      reset: top.input(names.reset),
+      reset: this.hasOneReset ? resetPort : top.input(names.reset),
       running: top.output(names.running),
     };
   }
@@ -73,7 +80,10 @@ export class Domains {
     const { top, reset } = this.circuit;
     top.section('A reset, however short, is held until each clock in turn has had two edges after it.');
     const join = reset.activeLow ? rtl.and : rtl.or;
-    return top.define(this.withPolarity('reset_asked'), join(...all.map((ports) => ports.reset)));
+    return top.define(
+      this.withPolarity('reset_asked'),
+      join(...(this.hasOneReset ? all.slice(0, 1) : all).map((ports) => ports.reset)),
+    );
   }
 
   /** A reset that lasts until every clock has run. The domains pass its end along, so that no gate joins them. */
