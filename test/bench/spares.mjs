@@ -8,6 +8,7 @@ import {
   lifetimeCurve,
 } from '../../dist/passes/spares/allocation.js';
 import { Grid } from '../../dist/passes/topology/mesh/grid.js';
+import { placeGreedily } from '../../dist/passes/topology/small-world/placement.js';
 import { powerLawHistogram } from '../../dist/passes/topology/small-world/problem.js';
 import { SEARCHES } from '../../dist/passes/topology/small-world/search.js';
 import { World } from '../../dist/passes/topology/small-world/world.js';
@@ -53,52 +54,69 @@ const TRAFFIC = [
   name: `${own.kind}, ${own.beats} beats, ${100 * (own.busiest ?? 0.5)}%${own.closes ? ', closed' : ''}`,
 }));
 
+const CUBE = new Grid({ columns: 4, rows: 4, layers: 4 });
+
 /** Each network is built for the very traffic that it is then simulated with. */
+async function simulated(spec, beats, options) {
+  const { design, wall, cpu } = await timedCompile(spec, {
+    stopAfter: 'analysis',
+    timeAll: true,
+    ...options,
+  });
+  const experiment = { loads: [1], packetBeats: beats, cycles: 20_000 + 1000 * beats, seed: 1 };
+  const [{ meanLatency, watts, acceptedLoad }] = simulation.runExperiment(design, experiment);
+  const picojoules = (1e12 * watts) / (acceptedLoad * design.cores.length * design.clockHz);
+  return { design, wall, cpu, meanLatency, picojoules, product: meanLatency * picojoules };
+}
+
+/** A mesh whose cores stand where the paper's greedy rule puts them. */
+function greedyMeshSpec(traffic, design) {
+  const tileOf = placeGreedily(design, CUBE);
+  const tiles = Object.fromEntries(design.cores.map(({ name }, core) => [name, CUBE.tiles[tileOf[core]]]));
+  return skewedSpec(traffic, { method: 'mesh', rows: 4, columns: 4, tiles });
+}
+
+/** With one router for all, and stopped before its wires have a length, packets wait only at their own two ports. */
+function oneSwitchSpec(traffic) {
+  const spec = skewedSpec(traffic, 'crossbar');
+  return { ...spec, network: { ...spec.network, max_router_ports: 64 } };
+}
+
 async function smallWorld(context) {
   for (const traffic of context.chosen(TRAFFIC)) {
     const { name, beats } = traffic;
-    const measured = async (topology, set) => {
-      const { design, wall } = await timedCompile(skewedSpec(traffic, topology), {
-        stopAfter: 'analysis',
-        timeAll: true,
-        set,
-      });
-      const experiment = { loads: [1], packetBeats: beats, cycles: 20_000 + 1000 * beats, seed: 1 };
-      const [{ meanLatency, watts, acceptedLoad }] = simulation.runExperiment(design, experiment);
-      return {
-        design,
-        wall,
-        meanLatency,
-        picojoules: (1e12 * watts) / (acceptedLoad * design.cores.length * design.clockHz),
-      };
-    };
-    const [mesh, ours] = [await measured('mesh'), await measured('small-world', context.options.set)];
+    const mesh = await simulated(skewedSpec(traffic, 'mesh'), beats);
+    const ours = await simulated(skewedSpec(traffic, 'small-world'), beats, { set: context.options.set });
     const compare = (figure, of) => context.report(name, figure, of(ours), of(mesh), 'mesh');
-    compare('energy-delay product', ({ meanLatency, picojoules }) => meanLatency * picojoules);
+    compare('energy-delay product', ({ product }) => product);
     compare('mean latency, cycles', ({ meanLatency }) => meanLatency);
     compare('pJ for a beat', ({ picojoules }) => picojoules);
     compare('links passed, by traffic', ({ design }) => weightedLinks(design));
     compare('links passed, by flow', ({ design }) => design.metrics.meanHops - 1);
     compare('most virtual channels', ({ design }) => maxOf(design.links, ({ vcs }) => vcs));
     compare('seconds to analysis', ({ wall }) => wall);
+    compare('CPU seconds to analysis', ({ cpu }) => cpu);
+    const greedy = await simulated(greedyMeshSpec(traffic, mesh.design), beats);
+    context.report(name, 'energy-delay product', ours.product, greedy.product, 'mesh, placed greedily');
+    const ideal = await simulated(oneSwitchSpec(traffic), beats, { effort: 'fast', stopAfter: 'links' });
+    context.report(name, 'mean latency through one switch', ideal.meanLatency, mesh.meanLatency, 'mesh');
   }
 }
 
 const EVALUATIONS = 180_000;
 
 function searches(context) {
-  const grid = new Grid({ columns: 4, rows: 4, layers: 4 });
   const problemOf = (seed) => {
     const traffic = new Float64Array(64 * 64);
     for (const [from, to, share] of skewedTraffic('pairs', 64, new Random(seed)))
       traffic[64 * from + to] = share;
     return {
-      size: grid.size,
+      size: CUBE.size,
       traffic,
       limits: [],
       switchCycles: 3,
       mostDegree: 7,
-      histogram: powerLawHistogram(grid, 2.4),
+      histogram: powerLawHistogram(CUBE, 2.4),
     };
   };
   let reference;
@@ -142,9 +160,10 @@ async function contextOf(spec) {
 
 const SPARES = 8;
 const REROUTES = 8;
+/** Not refined, like any network that is built with spares. */
 const STACKS = [
-  { name: '32 cores', cores: 32, topology: { method: 'small-world', rows: 2, columns: 4 } },
-  { name: '64 cores', cores: 64, topology: 'small-world' },
+  { name: '32 cores', cores: 32, topology: { method: 'small-world', refine: false, rows: 2, columns: 4 } },
+  { name: '64 cores', cores: 64, topology: { method: 'small-world', refine: false } },
 ];
 
 async function allocation(context) {

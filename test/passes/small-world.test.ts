@@ -1,11 +1,21 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { designUnder, findDeadlock, maxOf, Random, range, simulation, sumOf } from '../../compiler/index.js';
+import {
+  designUnder,
+  findDeadlock,
+  groupBy,
+  maxOf,
+  Random,
+  range,
+  simulation,
+  sumOf,
+} from '../../compiler/index.js';
 import { Layers } from '../../passes/routing/layered.js';
 import { Grid } from '../../passes/topology/mesh/grid.js';
 import { Features } from '../../passes/topology/small-world/features.js';
 import { Graph, hopsOf } from '../../passes/topology/small-world/graph.js';
 import { powerLawHistogram } from '../../passes/topology/small-world/problem.js';
+import { Reach } from '../../passes/topology/small-world/refine/reach.js';
 import { fitTree, predict } from '../../passes/topology/small-world/regression-tree.js';
 import { SEARCHES } from '../../passes/topology/small-world/search.js';
 import { World } from '../../passes/topology/small-world/world.js';
@@ -151,6 +161,31 @@ describe('STAGE', () => {
   });
 });
 
+describe('hops along one-way links', () => {
+  it('are those of a breadth-first search, and a network in pieces is noticed', () => {
+    const agrees = (seed) => {
+      const random = new Random(seed);
+      const count = 2 + random.below(70);
+      const ring = range(count).map((at) => [at, (at + 1) % count]);
+      const chords = range(random.below(count)).map(() => [random.below(count), random.below(count)]);
+      const arcs = [...ring.slice(seed % 2), ...chords];
+      const searched = range(count).map((source) => {
+        const hops = new Map([[source, 0]]);
+        for (const [at, own] of hops) {
+          for (const [from, to] of arcs) if (from === at && !hops.has(to)) hops.set(to, own + 1);
+        }
+        return range(count).map((goal) => hops.get(goal));
+      });
+      const reach = new Reach(count);
+      const isConnected = reach.measure(...[0, 1].map((end) => Int32Array.from(arcs, (arc) => arc[end])));
+      expect(isConnected).toBe(!searched.flat().includes(undefined));
+      if (isConnected)
+        expect(searched.map((row, a) => row.map((_, b) => reach.hops(a, b)))).toEqual(searched);
+    };
+    fc.assert(fc.property(fc.nat(), agrees), { seed: 1, numRuns: 20 });
+  });
+});
+
 describe('layered routing', () => {
   const ring = range(4).flatMap((at) => [
     { from: `c${at}`, to: `r${at}` },
@@ -188,12 +223,23 @@ describe('the small-world topology', () => {
     });
   };
   const weightedHops = ({ flows }) => sumOf(flows, (flow) => flow.bitsPerSecond * flow.route.length);
+  let built;
+  const refinedDesign = () => {
+    built ??= designOf(skewed('small-world'));
+    return built;
+  };
+  /** The tiles at the ends of each link between routers. */
+  const arcsOf = ({ routers, links }) => {
+    const tiles = new Map(routers.map(({ name, tile }) => [name, tile]));
+    return links.map(({ from, to }) => [tiles.get(from), tiles.get(to)]).filter(([a, b]) => a && b);
+  };
 
   it('beats a random one and the mesh in cost and in simulated energy-delay product, with as many links', async () => {
     const designs = [];
-    for (const topology of ['small-world', { method: 'small-world', search: 'none' }, 'mesh'])
-      designs.push(await designOf(skewed(topology)));
-    const [found, random, mesh] = designs.map((design) => {
+    for (const own of [{ refine: false }, { search: 'none' }])
+      designs.push(await designOf(skewed({ method: 'small-world', ...own })));
+    designs.push(await designOf(skewed('mesh')), await refinedDesign());
+    const [found, random, mesh, refined] = designs.map((design) => {
       const [{ meanLatency, watts }] = simulation.runExperiment(design, {
         loads: [1],
         packetBeats: 1,
@@ -207,10 +253,49 @@ describe('the small-world topology', () => {
         links: design.links.length,
       };
     });
-    expect([found.links, random.links, mesh.links]).toEqual(range(3).map(() => 2 * (144 + 64)));
+    expect([found.links, random.links, mesh.links, refined.links]).toEqual(
+      range(4).map(() => 2 * (144 + 64)),
+    );
     expect(found.cost).toBeLessThan(random.cost);
     expect(found.edp).toBeLessThan(Math.min(random.edp, mesh.edp));
     expect(found.hops).toBeLessThan(mesh.hops);
+    expect(refined.edp).toBeLessThan(0.85 * found.edp);
+  });
+
+  it("is refined within the degree limit and the mesh's vias, and needs only one virtual channel", async () => {
+    const design = await refinedDesign();
+    const arcs = arcsOf(design);
+    const vertical = arcs.filter(([a, b]) => a[2] !== b[2]);
+    const crossings = range(3).flatMap((layer) => [
+      vertical.filter(([a, b]) => a[2] <= layer && b[2] > layer).length,
+      vertical.filter(([a, b]) => b[2] <= layer && a[2] > layer).length,
+    ]);
+    const degrees = [0, 1].flatMap((end) => [...groupBy(arcs, (arc) => arc[end]).values()]);
+    expect(vertical.every(([a, b]) => a[0] === b[0] && a[1] === b[1])).toBe(true);
+    expect(vertical.some(([a, b]) => Math.abs(a[2] - b[2]) > 1)).toBe(true);
+    expect(Math.max(...crossings)).toBeLessThanOrEqual(16);
+    expect(maxOf(degrees, ({ length }) => length)).toBeLessThanOrEqual(7);
+    expect(new Set(arcs.map(String)).size).toBe(288);
+    expect(maxOf(design.links, ({ vcs }) => vcs)).toBe(1);
+    expect(findDeadlock(design)).toBeUndefined();
+  });
+
+  it('keeps regular vertical links if asked, and two-way links where there are spares', async () => {
+    const flows = skewedTraffic('partners', 18, new Random(1)).map(([from, to, share]) => [
+      `c${from}`,
+      `c${to}`,
+      5000 * share,
+    ]);
+    const arcsWith = async (own, stack) => {
+      const topology = { method: 'small-world', rows: 2, columns: 3, ...own };
+      const rest = { stack: { layers: 3, ...stack }, passes: { closure: { enabled: false } } };
+      return arcsOf(await designOf(specOf(flows, { ...rest, network: { data_width: 32, topology } })));
+    };
+    const isTwoWay = (arcs) => arcs.every(([a, b]) => arcs.some(([c, d]) => c === b && d === a));
+    const regular = await arcsWith({ vertical_links: 'regular' });
+    expect(regular.map(([a, b]) => Math.abs(a[2] - b[2])).filter(Boolean)).toEqual(range(24).map(() => 1));
+    expect(isTwoWay(regular)).toBe(false);
+    expect(isTwoWay(await arcsWith({}, { spare_vertical_links: 1 }))).toBe(true);
   });
 
   it('is free of deadlock within four virtual channels, before and after each failure', async () => {

@@ -1,7 +1,7 @@
 import { type Design, type Link, lookUp, NetworkBuilder, NocsmithError } from '../../../compiler/index.js';
 import type { Grid } from './grid.js';
 
-interface TiledNetwork {
+export interface TiledNetwork {
   /** By core. */
   tileOf: Int32Array;
   /** The tiles of each flow to each of its destinations, in the design's order. */

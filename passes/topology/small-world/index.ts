@@ -5,10 +5,10 @@ import {
   geometry,
   hopLimitOf,
   leastBy,
-  lookUp,
   type PassContext,
   Random,
   range,
+  type Spec,
   sumOf,
   z,
 } from '../../../compiler/index.js';
@@ -17,9 +17,11 @@ import { Grid } from '../mesh/grid.js';
 import { meshSize } from '../mesh/layout.js';
 import { Mapper } from '../mesh/mapping.js';
 import { meshOptions } from '../mesh/options.js';
+import { journeysOf } from './journeys.js';
 import { placeGreedily } from './placement.js';
 import { POLISH_TASK } from './polish.js';
 import { powerLawHistogram, type WorldProblem } from './problem.js';
+import { refined } from './refine/index.js';
 import { SEARCHES, WORLD_TASK } from './search.js';
 import { World } from './world.js';
 
@@ -54,10 +56,22 @@ const options = z.strictObject({
     .max(1)
     .default(0)
     .describe('The chance that a link of a start joins the busiest pair, and not a random one.'),
+  refine: z
+    .boolean()
+    .optional()
+    .describe(
+      'After the search, anneals one-way links of any length, places and routes for the energy-delay product. If left out, only without spares, reroutes and barriers.',
+    ),
+  vertical_links: z
+    .enum(['free', 'regular'])
+    .default('free')
+    .describe(
+      'With `free`, `refine` may move vertical links and have them pass a layer, within the vias of a mesh.',
+    ),
   polish: z
     .boolean()
     .default(true)
-    .describe('After the search, anneals the links and the places of the cores together.'),
+    .describe('Where `refine` is off, anneals the two-way links and the places of the cores together.'),
   placement: z
     .enum(['mapped', 'greedy'])
     .default('mapped')
@@ -89,7 +103,8 @@ async function buildSmallWorld(context: PassContext, own: Options): Promise<void
   const { perPairOfLinks, mostPairs } = EFFORT[effort];
   const wanted = Math.min(perPairOfLinks * sumOf(problem.histogram, Number) ** 2, mostPairs / pairs);
   const evaluations = Math.max(LEAST_EVALUATIONS, Math.floor(wanted));
-  const jobs = range(own.search === 'none' ? 1 : JOBS).map(() => ({
+  const refines = own.search !== 'none' && (own.refine ?? !needsWaysBack(context.spec));
+  const jobs = range(own.search === 'none' || refines ? 1 : JOBS).map(() => ({
     problem,
     search: own.search,
     gamma: own.gamma,
@@ -98,7 +113,7 @@ async function buildSmallWorld(context: PassContext, own: Options): Promise<void
   }));
   const found = leastBy(await context.parallel(WORLD_TASK, jobs, evaluations * pairs), ({ cost }) => cost);
   const kinds = kindsOf(context, grid, tileOf);
-  const polishing = range(own.polish && own.search !== 'none' ? JOBS : 0).map(() => ({
+  const polishing = range(own.polish && own.search !== 'none' && !refines ? JOBS : 0).map(() => ({
     problem,
     links: found.links,
     kinds,
@@ -115,12 +130,19 @@ async function buildSmallWorld(context: PassContext, own: Options): Promise<void
   const world = new World(problem);
   world.assemble(links, new Random(0));
   const finalTiles = tileOf.map((tile) => origins.indexOf(tile));
-  const paths = cheapestPaths(design, world, finalTiles);
-  connectTiles(design, grid, {
+  const network = {
     tileOf: finalTiles,
-    paths,
-    neighboursOf: (tile) => world.graph.neighbours[tile],
-  });
+    paths: cheapestPaths(design, world, finalTiles),
+    neighboursOf: (tile: number) => world.graph.neighbours[tile],
+  };
+  const refinement = { world: problem, kinds, movesVerticalLinks: own.vertical_links === 'free' };
+  connectTiles(design, grid, refines ? await refined(context, network, refinement) : network);
+}
+
+/** Detours round a failure and a barrier's trees are best served by two-way links. */
+function needsWaysBack({ stack, network, barriers = {} }: Spec): boolean {
+  const spares = stack.spare_vertical_links + stack.reroutes;
+  return spares > 0 || network.spare_core_links !== 'none' || Object.keys(barriers).length > 0;
 }
 
 /** Cores of one area, and free to take any layer, can change layers without upsetting the stack. */
@@ -131,14 +153,6 @@ function kindsOf({ design, spec }: PassContext, grid: Grid, tileOf: Int32Array):
     if (pinned.layer === undefined && !tied.has(name)) kinds[tileOf[index]] = geometry.areaOf(shape);
   }
   return kinds;
-}
-
-/** Each flow to each of its destinations, in the design's order. */
-function journeysOf({ cores, flows }: Design, tileOf: Int32Array) {
-  const tiles = new Map(cores.map(({ name }, index) => [name, tileOf[index]]));
-  return flows.flatMap((flow) =>
-    flow.to.map((end) => ({ flow, from: lookUp(tiles, flow.from), to: lookUp(tiles, end) })),
-  );
 }
 
 function worldProblemOf(
