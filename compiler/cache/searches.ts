@@ -10,7 +10,7 @@ const LEAST_CACHED_STEPS = 1e6;
 export function withCachedSearches(parallel: PassContext['parallel'], store: Store): PassContext['parallel'] {
   return async <Input, Output>(task: Task<Input, Output>, inputs: Input[], steps: number) => {
     const builtIns = new URL('passes/', CODE_ROOT).href;
-    if (!task.module.startsWith(builtIns) || steps * inputs.length < LEAST_CACHED_STEPS)
+    if (!task.module.startsWith(builtIns) || task.sharesMemory || steps * inputs.length < LEAST_CACHED_STEPS)
       return parallel(task, inputs, steps);
     // The copy drops what the engine has learnt of the objects' shapes, which would show in the bytes.
     const places = inputs.map((input) =>

@@ -14,7 +14,7 @@ export {
 } from './price.js';
 export { faultsOf } from './rules.js';
 export { playRuns } from './simulate/first-levels.js';
-export { type Level, type Meter, MODE } from './simulate/level.js';
+export { type Level, type Meter, MODE, readingOf } from './simulate/level.js';
 export { Machine, trafficAfter } from './simulate/machine.js';
 export { replay, simulate } from './simulate/replay.js';
 export { TransformLevel } from './simulate/routing.js';

@@ -6,6 +6,8 @@ export interface Task<Input, Output> {
   /** The `import.meta.url` of that module. */
   module: string;
   run: (input: Input) => Output;
+  /** Its inputs hold much data in shared memory. So it runs only on this machine's threads, and is not cached. */
+  sharesMemory?: boolean;
 }
 
 /** Runs a task's inputs somewhere else, such as on a cluster, and gives the results in order. @experimental */
@@ -28,7 +30,7 @@ export class Workers {
   /** `steps` is a rough count of inner-loop steps for one input; small work stays on this thread. */
   async map<Input, Output>(task: Task<Input, Output>, inputs: Input[], steps: number): Promise<Output[]> {
     const isWorthSharing = inputs.length > 1 && steps * inputs.length >= LEAST_SHARED_STEPS;
-    if (isWorthSharing && this.elsewhere) return this.elsewhere(task, inputs);
+    if (isWorthSharing && this.elsewhere && !task.sharesMemory) return this.elsewhere(task, inputs);
     if (!isWorthSharing || this.jobs === 1) return inputs.map((input) => task.run(structuredClone(input)));
     const pool = await this.start(task.module);
     return Promise.all(

@@ -1,9 +1,10 @@
-import { leastBy, memory, range } from '../../compiler/index.js';
+import { leastBy, memory, type PassContext, range } from '../../compiler/index.js';
 import type { CoreSearch } from './core-search.js';
-import type { Result } from './results.js';
-import { baselineChain, plainCaches } from './search/plain-cache.js';
+import { baselineOf, type Result } from './results.js';
+import { removalsFrom } from './search/places.js';
+import { plainCaches } from './search/plain-cache.js';
 import { CLEARLY_WORSE, finalistsOf, type Judge, judgeOf } from './search/shortlist.js';
-import { simplified } from './search/simplify.js';
+import { isLegal, simplified } from './search/simplify.js';
 import { WholeTrace } from './whole-trace.js';
 
 type Chain = memory.Component[];
@@ -11,7 +12,11 @@ type Chain = memory.Component[];
 const MOST_PLUGIN_COMPONENTS = 3;
 
 /** The sample's winners must beat the baseline, the best plain cache and no components at all on the whole trace too. */
-export function finishSearch(search: CoreSearch, budget: memory.Budget): Result {
+export async function finishSearch(
+  search: CoreSearch,
+  budget: memory.Budget,
+  parallel: PassContext['parallel'],
+): Promise<Result> {
   const { task, evaluator } = search;
   const { subsystem } = task;
   const whole = new WholeTrace(task);
@@ -20,20 +25,22 @@ export function finishSearch(search: CoreSearch, budget: memory.Budget): Result 
   const onWhole = judgeOf(evaluator, budget, wholeCostOf);
 
   const caches = plainCaches(evaluator, budget).map(({ chain }) => chain);
-  const rivals = [[], baselineChain(subsystem), ...caches].filter((chain) => onWhole(chain) < Infinity);
   const finalists = finalistsOf(evaluator, budget, search.entrants);
+  const references = [baselineOf(task, whole), ...caches];
+  await whole.prepare([...finalists, ...references, []], parallel);
+  const rivals = [[], ...references].filter((chain) => onWhole(chain) < Infinity);
   const found = leastBy([...finalists, ...rivals], onWhole);
   // A kernel's design goes on to the application's search, whose moves know only the built-in kinds.
   const winner = task.carrier
     ? found
     : leastBy([found, withPluginComponents(found, subsystem, onSample)], onWhole);
   const bound = CLEARLY_WORSE * onSample(winner);
-  const chain = simplified(
-    winner,
-    subsystem,
-    (own) => (onSample(own) > bound ? Infinity : onWhole(own)),
-    false,
+  const isClose = (own: Chain): boolean => onSample(own) <= bound;
+  const simpler = removalsFrom(winner, subsystem.wordBytes).filter(
+    (own) => isLegal(own, subsystem) && isClose(own),
   );
+  await whole.prepare(simpler, parallel);
+  const chain = simplified(winner, subsystem, (own) => (isClose(own) ? onWhole(own) : Infinity), false);
 
   const lone = rivals.filter(({ length }) => length > 0);
   return {
@@ -57,7 +64,7 @@ function withPluginComponents(
         [0, 1].map((replaced) => structuredClone(chain).toSpliced(index, replaced, candidate)),
       ),
     );
-  const legal = options.filter((own) => memory.faultsOf({ ...subsystem, components: own }).length === 0);
+  const legal = options.filter((own) => isLegal(own, subsystem));
   const best = leastBy([chain, ...legal], judge);
   return best === chain || room === 1 ? best : withPluginComponents(best, subsystem, judge, room - 1);
 }

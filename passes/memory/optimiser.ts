@@ -123,13 +123,13 @@ export class Optimiser {
       { budget: budgetFor(search) },
       { budget: budgetFor(search), entrants: search.entrants },
     ]);
-    return new Map(
-      this.searches.map((search) => {
-        const result = finishSearch(search, budgetFor(search));
-        if (taken.has(search)) taken.set(search, search.evaluator.resourcesOf(result.chain));
-        return [search.task, result];
-      }),
-    );
+    const results = new Map<MemoryTask, Result>();
+    for (const search of this.searches) {
+      const result = await finishSearch(search, budgetFor(search), this.context.parallel);
+      if (taken.has(search)) taken.set(search, search.evaluator.resourcesOf(result.chain));
+      results.set(search.task, result);
+    }
+    return results;
   }
 
   private mostFor(search: CoreSearch): memory.Budget {

@@ -21,7 +21,7 @@ const LEAST_KEPT_GAIN = 0.8;
 /** Fewer accesses than this say little. */
 const LEAST_ACCESSES_TO_JUDGE = 1000;
 
-function baselineOf({ subsystem }: MemoryTask, whole: WholeTrace): Chain {
+export function baselineOf({ subsystem }: MemoryTask, whole: WholeTrace): Chain {
   const chain = baselineChain(subsystem);
   whole.prices.time(chain, subsystem.wordBytes);
   return chain;

@@ -58,7 +58,7 @@ async function cacheCounts(context) {
   for (const [name, [setBits, ways, lineBits], counts] of CACHE_LAB) {
     const trace = await traceOf(context.path(`${name}.trace`));
     // The reference ignores sizes.
-    for (const { bytes } of trace.chunks) bytes.fill(0);
+    for (const chunk of trace.chunks) chunk.bytes = new Uint8Array(chunk.count);
     const cache = cacheOf(ways << setBits, 1 << lineBits, ways, 'lru');
     const level = memory.simulate(subsystemOf(memory, [cache], PLATFORMS.FPGA, 1), trace).levels.get(cache);
     const label = `${name}, ${1 << setBits} sets x ${ways} x ${cache.lineBytes} B`;

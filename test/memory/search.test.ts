@@ -1,15 +1,19 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { memory, Random, range } from '../../compiler/index.js';
+import { Workers } from '../../compiler/search/workers.js';
 import { traceSchema } from '../../compiler/spec/trace-schema.js';
 import { Bachelor, walkDesigns } from '../../passes/memory/search/bachelor.js';
 import { Evaluator } from '../../passes/memory/search/evaluate.js';
 import { addressIn } from '../../passes/memory/search/guide.js';
 import { ALL_KINDS, Mover } from '../../passes/memory/search/moves.js';
 import { removalsFrom } from '../../passes/memory/search/places.js';
+import { plainCaches } from '../../passes/memory/search/plain-cache.js';
 import { sampleOf } from '../../passes/memory/search/sample.js';
+import { finalistsOf, scoreShortlist } from '../../passes/memory/search/shortlist.js';
+import { WholeTrace } from '../../passes/memory/whole-trace.js';
 import { build } from '../support/index.js';
-import { PLATFORMS, subsystemOf } from '../support/trace-cases.mjs';
+import { cacheOf, PLATFORMS, scratchpadOf, subsystemOf } from '../support/trace-cases.mjs';
 
 const MM = { kernel: 'mm', size: 64 };
 const HEAP = { kernel: 'heap', elements: 1024 };
@@ -30,6 +34,37 @@ async function problemOf(source) {
   const sample = sampleOf(await traceOf(source), subsystem, 100_000);
   return { subsystem, technology: TECHNOLOGY, weights: { time: 1, writes: 0, energy: 0 }, sample };
 }
+
+describe('work that is done ahead on workers', () => {
+  const chains = () => [[scratchpadOf(1024, 2), cacheOf(64, 16, 2, 'lru')], [cacheOf(32, 32, 1, 'lru')], []];
+
+  it('leaves a shortlist nothing to simulate, and does not change it', async () => {
+    const problem = await problemOf(HEAP);
+    const budget = { brams: 4 };
+    const listOf = (evaluator) => [plainCaches(evaluator, budget), finalistsOf(evaluator, budget, chains())];
+    const informed = new Evaluator(problem);
+    for (const entrants of [undefined, chains()])
+      informed.learn(scoreShortlist({ problem, budget, known: [], entrants }));
+    expect(listOf(informed)).toEqual(listOf(new Evaluator(problem)));
+    expect(informed.simulations).toBe(0);
+  });
+
+  it('runs the whole trace on this machine, from shared memory, once for each design', async () => {
+    const trace = await traceOf(HEAP);
+    const task = { trace, subsystem: subsystemOf(memory, []), technology: TECHNOLOGY };
+    const workers = new Workers(1, expect.unreachable);
+    const ran = [];
+    const parallel = async (own, inputs) => {
+      ran.push(...structuredClone(await workers.map(own, inputs, 1e9)));
+      return ran;
+    };
+    const [prepared, direct] = [new WholeTrace(task), new WholeTrace(task)];
+    await prepared.prepare([...chains(), []], parallel);
+    expect(ran).toEqual(chains().map((chain) => direct.outcomeOf(chain)));
+    expect(chains().map((chain) => ran.indexOf(prepared.outcomeOf(chain)))).toEqual([0, 1, 2]);
+    expect(trace.chunks[0].low.buffer).toBeInstanceOf(SharedArrayBuffer);
+  });
+});
 
 describe('old bachelor acceptance', () => {
   it('grows less choosy with each rejection, and choosier with each acceptance', () => {

@@ -45,6 +45,12 @@ export class Meter {
   }
 }
 
+/** A copy that is plain data. */
+export function readingOf(meter: Meter): Meter {
+  const { joules } = meter;
+  return { ...meter, rams: [], addedJoules: joules, joules };
+}
+
 export function compute(meter: Meter, cycles: number): void {
   meter.now += cycles;
   meter.computeCycles += cycles;

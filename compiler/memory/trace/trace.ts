@@ -13,11 +13,12 @@ export const OP = {
 
 export const MOST_ACCESS_BYTES = 128;
 const FIRST_CHUNK = 1 << 12;
+const GROWTH = 16;
 const LARGEST_CHUNK = 1 << 16;
 
 /**
  * Records in columns. The halves of an address are stored as signed numbers, which V8 keeps in registers.
- * Chunks may share `bytes` and `high`, so those are not to be written to.
+ * Columns are not to be written to, as chunks may share them.
  */
 export interface Chunk {
   count: number;
@@ -28,34 +29,63 @@ export interface Chunk {
   high: Int32Array;
 }
 
-/** Plain data. A record takes five bytes, one more where sizes vary, and four more where the high halves do. */
+/**
+ * A record takes five bytes, one more where sizes vary, and four more where the high halves do. A builder's columns are in shared
+ * memory, so that worker threads read them without a copy.
+ */
 export interface Trace {
   chunks: Chunk[];
   records: number;
 }
 
-/** Keeps one copy of each column that holds a single value, as the first touch of a page costs more than reading its records. */
-class UniformColumns<Column extends Uint8Array | Int32Array> {
-  private readonly byValue = new Map<number, Column>();
+type Column = Uint8Array | Int32Array;
 
-  /** An earlier column that can stand for this one, or else this one. */
-  shared(column: Column): Column {
-    const bytes = Buffer.from(column.buffer);
-    const step = column.BYTES_PER_ELEMENT;
-    const isUniform = bytes.subarray(step).equals(bytes.subarray(0, -step));
-    return isUniform ? entryOf(this.byValue, column[0], () => column) : column;
+function emptyChunk(size: number): Chunk {
+  return {
+    count: 0,
+    op: new Uint8Array(size),
+    bytes: new Uint8Array(size),
+    low: new Int32Array(size),
+    high: new Int32Array(size),
+  };
+}
+
+function isUniform({ buffer, byteLength, BYTES_PER_ELEMENT: step }: Column): boolean {
+  return Buffer.from(buffer, 0, byteLength - step).equals(Buffer.from(buffer, step, byteLength - step));
+}
+
+/** Copies columns of one type into shared memory. */
+class ColumnStore<Own extends Column> {
+  private readonly Type: new (
+    buffer: ArrayBufferLike,
+  ) => Own;
+  /** By their lengths and values. */
+  private readonly uniform = new Map<string, Own>();
+
+  constructor(Type: new (buffer: ArrayBufferLike) => Own) {
+    this.Type = Type;
+  }
+
+  /** A column of one value is kept only once, as the first touch of a page costs more than parsing its records. */
+  stored(column: Own): Own {
+    const copy = (): Own => {
+      const own = new this.Type(new SharedArrayBuffer(column.byteLength));
+      own.set(column);
+      return own;
+    };
+    return isUniform(column) ? entryOf(this.uniform, `${column.length} ${column[0]}`, copy) : copy();
   }
 }
 
 export class TraceBuilder {
+  /** The newest records. It is used again once they are stored. */
+  protected chunk = emptyChunk(FIRST_CHUNK);
   private readonly trace: Trace = { chunks: [], records: 0 };
-  protected chunk = this.addChunk(FIRST_CHUNK);
-  private inFullChunks = 0;
-  private readonly sizes = new UniformColumns<Uint8Array>();
-  private readonly highs = new UniformColumns<Int32Array>();
+  private readonly bytes = new ColumnStore<Uint8Array>(Uint8Array);
+  private readonly numbers = new ColumnStore<Int32Array>(Int32Array);
 
   push(op: number, high: number, low: number, bytes: number): void {
-    if (this.chunk.count === this.chunk.op.length) this.nextChunk();
+    if (this.chunk.count === this.chunk.op.length) this.store();
     const { chunk } = this;
     const index = chunk.count++;
     chunk.op[index] = op;
@@ -65,38 +95,26 @@ export class TraceBuilder {
   }
 
   get records(): number {
-    return this.inFullChunks + this.chunk.count;
+    return this.trace.records + this.chunk.count;
   }
 
   finish(): Trace {
-    this.trace.records = this.records;
+    if (this.chunk.count > 0) this.store();
     return this.trace;
   }
 
-  /** A column that the full chunk gives up is used again. */
-  private nextChunk(): void {
-    const { chunk } = this;
-    const { count, bytes, high } = chunk;
-    this.inFullChunks += count;
-    if (count === LARGEST_CHUNK) {
-      chunk.bytes = this.sizes.shared(bytes);
-      chunk.high = this.highs.shared(high);
-    }
-    this.chunk = this.addChunk(
-      Math.min(LARGEST_CHUNK, 2 * count),
-      chunk.bytes === bytes ? undefined : bytes,
-      chunk.high === high ? undefined : high,
-    );
-  }
-
-  private addChunk(
-    size: number,
-    bytes: Uint8Array = new Uint8Array(size),
-    high: Int32Array = new Int32Array(size),
-  ): Chunk {
-    const chunk = { count: 0, op: new Uint8Array(size), bytes, low: new Int32Array(size), high };
-    this.trace.chunks.push(chunk);
-    return chunk;
+  private store(): void {
+    const { count, op, bytes, low, high } = this.chunk;
+    this.trace.chunks.push({
+      count,
+      op: this.bytes.stored(op.subarray(0, count)),
+      bytes: this.bytes.stored(bytes.subarray(0, count)),
+      low: this.numbers.stored(low.subarray(0, count)),
+      high: this.numbers.stored(high.subarray(0, count)),
+    });
+    this.trace.records += count;
+    this.chunk.count = 0;
+    if (count === op.length && count < LARGEST_CHUNK) this.chunk = emptyChunk(GROWTH * count);
   }
 }
 

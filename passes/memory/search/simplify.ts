@@ -3,6 +3,10 @@ import { edited, halve, occupiedPlaces, removalsFrom } from './places.js';
 
 type Chain = memory.Component[];
 
+export function isLegal(components: Chain, subsystem: memory.Subsystem): boolean {
+  return memory.faultsOf({ ...subsystem, components }).length === 0;
+}
+
 /** Each design in which one RAM has half its size; of a scratchpad, either half. */
 export function halvingsOf(design: Chain, wordBytes: number): Chain[] {
   return occupiedPlaces(design, wordBytes).flatMap(({ chain, index }, number) => {
@@ -28,7 +32,6 @@ export function simplified(
   const { wordBytes } = subsystem;
   const candidates = [...removalsFrom(design, wordBytes), ...(halves ? halvingsOf(design, wordBytes) : [])];
   const merit = meritOf(design);
-  const isLegal = (components: Chain): boolean => memory.faultsOf({ ...subsystem, components }).length === 0;
-  const simpler = candidates.find((chain) => isLegal(chain) && meritOf(chain) < merit);
+  const simpler = candidates.find((chain) => isLegal(chain, subsystem) && meritOf(chain) < merit);
   return simpler ? simplified(simpler, subsystem, meritOf, halves) : design;
 }
