@@ -57,6 +57,7 @@ describe('random specs', () => {
     [2, 'verilator', 'verilog'],
     [4, 'verilator', 'verilog'],
     [8, 'verilator', 'verilog'],
+    [311, 'verilator', 'verilog'],
     [20, 'ghdl', 'vhdl'],
   ])('that mix features give RTL that works: seed %i under %s', async (seed, simulator, hdl) => {
     const { spec } = mixedSpec(new Random(seed, 'mixed'));
