@@ -54,16 +54,7 @@ const pipelinesPlugin: Plugin = {
     },
     {
       name: 'tightened',
-      passes: [
-        'layers',
-        'floorplan',
-        'topology',
-        ...SIZING,
-        'replan',
-        'placement',
-        'tighten',
-        ...FROM_PLACEMENT_ON,
-      ],
+      passes: ['layers', 'floorplan', 'topology', ...SIZING, 'tighten', 'replan', ...FROM_PLACEMENT_ON],
     },
     {
       name: 'topology-first',

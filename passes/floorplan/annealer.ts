@@ -1,8 +1,18 @@
-import { type Annealable, anneal, geometry, Random, range, roundsOf, sumOf } from '../../compiler/index.js';
+import {
+  type Annealable,
+  anneal,
+  geometry,
+  Random,
+  type Rect,
+  range,
+  roundsOf,
+  sumOf,
+} from '../../compiler/index.js';
 import { Arrangement } from './arrangement.js';
 import { HotSpots } from './hot-spots.js';
 import { type Layout, rectIn } from './packer.js';
 import { countedArea, leastArea, type Plan, type PlanProblem, type Size, stretched } from './problem.js';
+import { RouterWires } from './router-wires.js';
 import { WireLength } from './wires.js';
 
 /** Between rounds, pads and the thermal estimate catch up with the outline. */
@@ -14,21 +24,24 @@ const GREATEST_SAVING = 1;
 /** Likewise for a side of the outline, as a share of it times the number of blocks. */
 const GREATEST_SHRINKING = 4;
 const OVERFLOW_WEIGHT = 4;
+/** Added to the cost of a plan that is too large. */
+export const DOES_NOT_FIT = 1e9;
 
 export const ANNEAL_TASK = { module: import.meta.url, run: annealFloorplan };
 
-export function annealFloorplan({
-  problem,
-  moves,
-  seed,
-}: {
+export interface AnnealJob {
   problem: PlanProblem;
   moves: number;
   seed: number;
-}): Plan {
+  /** A plan to go on from, and how far to melt it. */
+  start?: { rects: Rect[]; temperatures: typeof TEMPERATURES };
+}
+
+export function annealFloorplan({ problem, moves, seed, start }: AnnealJob): Plan {
   const random = new Random(seed);
-  const state = new FloorplanState(problem, random);
-  for (const schedule of state.canMove ? roundsOf(ROUNDS, moves, state.blockShare, TEMPERATURES) : []) {
+  const state = new FloorplanState(problem, random, start?.rects);
+  const temperatures = start?.temperatures ?? TEMPERATURES;
+  for (const schedule of state.canMove ? roundsOf(ROUNDS, moves, state.blockShare, temperatures) : []) {
     state.refresh();
     anneal(state, schedule, random);
   }
@@ -41,6 +54,7 @@ class FloorplanState implements Annealable {
   private readonly problem: PlanProblem;
   private readonly arrangement: Arrangement;
   private readonly wires: WireLength;
+  private readonly routerWires?: RouterWires;
   private hotSpots?: HotSpots;
   private readonly area: number;
   private readonly wireScale: number;
@@ -56,15 +70,18 @@ class FloorplanState implements Annealable {
   private readonly probe: Size = { width: 0, height: 0 };
   private best: { layout: Layout; cost: number; fits: boolean };
 
-  constructor(problem: PlanProblem, random: Random) {
-    const { nets, weights, outline, blocks } = problem;
+  constructor(problem: PlanProblem, random: Random, start?: Rect[]) {
+    const { nets, weights, outline, blocks, routers } = problem;
     this.problem = problem;
     this.area = leastArea(problem);
-    this.arrangement = new Arrangement(problem, outline?.width ?? Math.sqrt(this.area), random);
+    this.arrangement = new Arrangement(problem, outline?.width ?? Math.sqrt(this.area), random, start);
+    if (routers) this.routerWires = new RouterWires(problem, this.arrangement.layout);
     this.wires = new WireLength(weights.wire > 0 ? nets : [], this.arrangement.layout);
     // Two random points of a square are two thirds of its side apart.
     this.wireScale =
-      weights.wire / (sumOf(nets, ({ weight }) => weight) * Math.sqrt(this.area) * (2 / 3) || 1);
+      weights.wire /
+      (sumOf([...nets, ...(routers?.links ?? [])], ({ weight }) => weight) * Math.sqrt(this.area) * (2 / 3) ||
+        1);
     this.blockShare = (weights.area + weights.wire + weights.thermal) / 2 / blocks.length;
     if (weights.thermal > 0) this.heatScale = weights.thermal / this.referenceExcess();
     this.best = { layout: structuredClone(this.arrangement.layout), cost: Infinity, fits: false };
@@ -81,7 +98,7 @@ class FloorplanState implements Annealable {
     const die = problem.outline ?? arrangement.keptExtent();
     this.wires.reset(problem.scalePads ? stretched(problem.pads, die) : problem.pads);
     if (this.heatScale > 0) this.hotSpots = new HotSpots(problem, die, arrangement.layout);
-    this.inner = this.innerCost(this.wires.total);
+    this.inner = this.innerCost(this.wires.total + (this.routerWires?.settle() ?? 0));
   }
 
   cost(): number {
@@ -97,13 +114,15 @@ class FloorplanState implements Annealable {
     if (!this.isPriced) return Infinity;
     const { moved, movedCount, kept, layout } = arrangement;
     this.hotSpots?.shift(moved, movedCount, kept, layout);
-    this.trialInner = this.innerCost(this.wires.reprice(moved, movedCount));
+    const atRouters = this.routerWires?.reprice(moved, movedCount) ?? 0;
+    this.trialInner = this.innerCost(this.wires.reprice(moved, movedCount) + atRouters);
     return outer + this.trialInner;
   }
 
   commit(): void {
     this.arrangement.commit();
     this.wires.commit();
+    this.routerWires?.commit();
     this.inner = this.trialInner;
     const share = Math.max(0, 1 - GREATEST_SHRINKING / this.problem.blocks.length);
     this.floor.width = share * this.arrangement.extent.width;
@@ -115,7 +134,9 @@ class FloorplanState implements Annealable {
     const { moved, movedCount, kept, layout } = this.arrangement;
     if (this.isPriced) this.hotSpots?.shift(moved, movedCount, layout, kept);
     this.arrangement.undo();
-    if (this.isPriced) this.wires.follow(moved, movedCount);
+    if (!this.isPriced) return;
+    this.wires.follow(moved, movedCount);
+    this.routerWires?.undo();
   }
 
   /** A plan that fits a fixed outline beats any that does not. */
@@ -133,7 +154,7 @@ class FloorplanState implements Annealable {
   bestPlan(): Plan {
     const { layout, cost, fits } = this.best;
     return {
-      cost: fits ? cost : cost + 1e9,
+      cost: fits ? cost : cost + DOES_NOT_FIT,
       rects: range(layout.x.length).map((block) => rectIn(layout, block)),
     };
   }
@@ -171,8 +192,8 @@ class FloorplanState implements Annealable {
   }
 
   private overflowOf({ width, height }: Size): number {
-    const { outline } = this.problem;
-    if (!outline) return 0;
+    const { outline, mostArea = Infinity, maxAspect } = this.problem;
+    if (!outline) return Math.max(0, countedArea(width, height, maxAspect) / mostArea - 1);
     const beyond = (length: number, limit: number): number =>
       length > limit + geometry.TOUCHING / 2 ? length / limit - 1 : 0;
     return beyond(width, outline.width) + beyond(height, outline.height);

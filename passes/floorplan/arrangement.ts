@@ -2,8 +2,11 @@ import { geometry, type Random, type Rect, range } from '../../compiler/index.js
 import { Forest } from './forest.js';
 import { type Layout, Packer, rectIn } from './packer.js';
 import type { PlanProblem, Size } from './problem.js';
+import { growTree } from './tree-of-plan.js';
 
 const SHARE_OF = { reshapes: 0.15, plainSwaps: 0.15, likeSwaps: 0.4 };
+/** Of the moves on a plan that is already tight, where most others are wasted. */
+const SHARE_OF_FITTED_SWAPS = 0.3;
 
 /** The blocks of all layers in their trees, with the random moves that change them. A move changes one layer. */
 export class Arrangement {
@@ -22,12 +25,14 @@ export class Arrangement {
   private readonly movableOn: Int32Array[];
   private readonly rights: Float64Array;
   private readonly tops: Float64Array;
+  private readonly isTight: boolean;
   private layer = 0;
   private changed = [0, 0];
 
-  constructor(problem: PlanProblem, rowWidth: number, random: Random) {
+  constructor(problem: PlanProblem, rowWidth: number, random: Random, start?: Rect[]) {
     const { blocks, layers } = problem;
     this.problem = problem;
+    this.isTight = start !== undefined;
     this.layout = {
       x: Float64Array.from(blocks, ({ position }) => position?.x ?? 0),
       y: Float64Array.from(blocks, ({ position }) => position?.y ?? 0),
@@ -50,7 +55,16 @@ export class Arrangement {
     this.tops = new Float64Array(layers);
     this.moved = new Int32Array(blocks.length);
     this.kept = structuredClone(this.layout);
-    for (const layer of range(layers)) this.startInRows(layer, rowWidth, random);
+    for (const layer of range(layers)) {
+      if (start) this.startFrom(layer, start);
+      else this.startInRows(layer, rowWidth, random);
+      this.layer = layer;
+      this.pack(() => false);
+      this.findMoved();
+      this.commit();
+    }
+    this.kept.width.set(this.layout.width);
+    this.kept.height.set(this.layout.height);
   }
 
   /** Tells whether the move was worked out in full; one whose outline `isTooLarge` can only be undone. */
@@ -59,7 +73,9 @@ export class Arrangement {
     this.layer = this.problem.blocks[block].layer;
     let other = random.pick(this.movableOn[this.layer]);
     const kind = random.next();
-    if (kind < SHARE_OF.reshapes || other === block) this.reshape(block, other, random);
+    if (this.isTight && other !== block && random.next() < SHARE_OF_FITTED_SWAPS)
+      this.swapFitted(block, other, random);
+    else if (kind < SHARE_OF.reshapes || other === block) this.reshape(block, other, random);
     else if (kind < SHARE_OF.reshapes + SHARE_OF.plainSwaps) this.forest.swap(block, other);
     else if (kind < SHARE_OF.reshapes + SHARE_OF.plainSwaps + SHARE_OF.likeSwaps)
       other = this.swapWithLike(block, random);
@@ -111,10 +127,34 @@ export class Arrangement {
       filled = (startsRow ? 0 : filled) + this.layout.width[block];
       last = block;
     }
-    this.layer = layer;
-    this.pack(() => false);
-    this.findMoved();
-    this.commit();
+  }
+
+  private startFrom(layer: number, rects: Rect[]): void {
+    for (const block of this.movableOn[layer]) {
+      this.layout.width[block] = rects[block].width;
+      this.layout.height[block] = rects[block].height;
+    }
+    growTree(this.forest, layer, [...this.movableOn[layer]], rects);
+  }
+
+  /** Each soft block takes the width, or the height, of the place that it comes to. */
+  private swapFitted(block: number, other: number, random: Random): void {
+    const { kept } = this;
+    const side = random.next() < 0.5 ? 'width' : 'height';
+    this.forest.swap(block, other);
+    this.stretch(block, side, kept[side][other]);
+    this.stretch(other, side, kept[side][block]);
+  }
+
+  /** Brings one side of a soft block as near to `length` as its aspect limit allows. */
+  private stretch(block: number, side: keyof Size, length: number): void {
+    const { shape } = this.problem.blocks[block];
+    if (shape.kind === 'hard') return;
+    const { width, height } = this.layout;
+    const wanted = side === 'width' ? length : shape.area / length;
+    const narrowest = Math.sqrt(shape.area / shape.maxAspect);
+    width[block] = Math.min(Math.max(wanted, narrowest), shape.area / narrowest);
+    height[block] = shape.area / width[block];
   }
 
   /** Swapping blocks of like size, turned to match, disturbs the others least, so it still succeeds when the search is cold. */
@@ -162,10 +202,7 @@ export class Arrangement {
     const nudged = width[block] * (0.8 + 0.45 * random.next());
     const way = random.below(3);
     const aligned = way === 0 ? width[other] : shape.area / height[other];
-    const wanted = way < 2 ? aligned : nudged;
-    const narrowest = Math.sqrt(shape.area / shape.maxAspect);
-    width[block] = Math.min(Math.max(wanted, narrowest), shape.area / narrowest);
-    height[block] = shape.area / width[block];
+    this.stretch(block, 'width', way < 2 ? aligned : nudged);
   }
 
   private pack(isTooLarge: (width: number, height: number) => boolean): boolean {

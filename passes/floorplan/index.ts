@@ -16,8 +16,8 @@ import { DENSE_TASK, isPurePacking } from './dense-packing.js';
 import { impossibilities, overflow } from './feasibility.js';
 import { type Plan, type PlanProblem, problemOf, stretched } from './problem.js';
 import { areRoutersLarge, jointProblem } from './replan.js';
+import { tighterPlan } from './tighten.js';
 import { layOutTiles } from './tiles.js';
-import { wireLengthOf } from './wires.js';
 
 const CHAINS = 2;
 /** Each move repacks a layer, so beyond some size it is the steps that bound the work. */
@@ -33,10 +33,6 @@ const PACKING = {
 };
 /** So few blocks leave the skyline too little choice, and annealing is quick. */
 const MOST_BLOCKS_TO_ANNEAL_TOO = 20;
-
-const MOST_CORES_TO_TIGHTEN = { fast: 0, normal: 32, high: 200 };
-const TIGHTENING_WIRE_FACTOR = 3;
-const MOST_GROWTH = 1.03;
 
 const displacementOption = z.strictObject({
   displacement: z
@@ -90,32 +86,11 @@ async function replan(context: PassContext, options: { displacement: number }): 
     await planWithRouters(context, options);
 }
 
-/** The first floorplan could only guess at the links. A plan for the real ones is kept if it is no larger to speak of. */
 async function tighten(context: PassContext): Promise<void> {
-  const { design, spec, effort } = context;
-  const { weights } = spec.floorplan;
-  if (design.cores.length > MOST_CORES_TO_TIGHTEN[effort] || design.links.length === 0 || weights.wire === 0)
-    return;
-  const problem = {
-    ...jointProblem(context, 0),
-    weights: { ...weights, wire: TIGHTENING_WIRE_FACTOR * weights.wire },
-  };
-  const blocks = [...design.cores, ...design.routers];
-  const wireOf = (rects: Rect[]): number => wireLengthOf(problem, rects);
-  const before = blocks.map(geometry.rectOf);
-  const room = design.limits.outline;
-  const isSmallEnough = ({ rects }: Plan): boolean => {
-    const [now, then] = [before, rects].map((all) => geometry.outlineAround(all.map((rect) => ({ rect }))));
-    // A fixed outline must still hold the via arrays, for which the plan that is already placed is known to have room.
-    return room
-      ? design.layers === 1 && then.width <= room.width && then.height <= room.height
-      : then.width * then.height <= MOST_GROWTH * now.width * now.height;
-  };
-  const rects = leastBy(
-    [before, ...(await annealChains(context, problem)).filter(isSmallEnough).map((plan) => plan.rects)],
-    wireOf,
-  );
-  if (rects !== before) adopt(context, blocks, rects);
+  const { design, spec } = context;
+  if (design.links.length === 0 || spec.floorplan.weights.wire === 0 || areRoutersLarge(context)) return;
+  const rects = await tighterPlan(context);
+  if (rects) adopt(context, design.cores, rects);
 }
 
 function pack({ effort, random, parallel }: PassContext, problem: PlanProblem): Promise<Plan[]> {
@@ -184,9 +159,9 @@ export const floorplanPlugin = definePlugin({
     },
     {
       name: 'tighten',
-      description: 'On a small design, looks for a floorplan of the same size with cheaper links',
+      description: 'Looks for a floorplan of the same size in which the links cost less',
       stage: 'placement',
-      needs: ['placement'],
+      needs: ['floorplan', 'links'],
       invalidates: ['placement'],
       run: tighten,
     },

@@ -38,10 +38,14 @@ export interface PlanProblem {
   blocks: PlanBlock[];
   pads: Point[];
   nets: Net[];
+  /** Routers that take no room, and the links that end at them. They are numbered on from the blocks. */
+  routers?: { layers: number[]; links: Net[] };
   layers: number;
   weights: Spec['floorplan']['weights'];
   thermal: Spec['thermal'];
   outline?: Size;
+  /** A free outline that counts as larger than this does not fit. */
+  mostArea?: number;
   maxAspect: number;
   scalePads: boolean;
 }

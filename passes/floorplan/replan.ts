@@ -57,6 +57,22 @@ export function jointProblem(context: PassContext, displacement: number): PlanPr
   };
 }
 
+/** The problem of planning the cores alone for the network that joins them, whose routers are to slip in between. */
+export function routedProblem(context: PassContext): PlanProblem {
+  const { design, spec } = context;
+  const problem = problemOf({ ...design, flows: [] }, spec);
+  const links = linkNets(context, new DesignShapes(design));
+  const isDirect = ({ blocks }: Net): boolean => blocks.every((block) => block < design.cores.length);
+  return {
+    ...problem,
+    nets: [...problem.nets, ...links.filter(isDirect)],
+    routers: {
+      layers: design.routers.map(({ layer }) => layer),
+      links: links.filter((link) => !isDirect(link)),
+    },
+  };
+}
+
 /** Weighted by the power of their wires, with a mean of 1. */
 function linkNets({ design, costs }: PassContext, shapes: DesignShapes): Net[] {
   const indexOf = new Map([...design.cores, ...design.routers].map(({ name }, index) => [name, index]));

@@ -1,6 +1,7 @@
 import { geometry, type Point, type Rect, range } from '../../compiler/index.js';
 import type { Layout } from './packer.js';
 import { type Net, type PlanProblem, stretched } from './problem.js';
+import { RouterWires } from './router-wires.js';
 
 /** Weighted half-perimeter length of all nets, repriced only for the nets of blocks that moved. */
 export class WireLength {
@@ -123,16 +124,18 @@ export class WireLength {
   }
 }
 
-/** The weighted length of a problem's nets, with its blocks at `rects`. */
-export function wireLengthOf({ nets, pads, scalePads }: PlanProblem, rects: Rect[]): number {
+/** The weighted length of a problem's nets and links, with its blocks at `rects`. */
+export function wireLengthOf(problem: PlanProblem, rects: Rect[]): number {
+  const { nets, pads, scalePads } = problem;
   const column = (key: keyof Rect): Float64Array => Float64Array.from(rects, (rect) => rect[key]);
-  const wires = new WireLength(nets, {
+  const layout = {
     x: column('x'),
     y: column('y'),
     width: column('width'),
     height: column('height'),
     slides: new Uint8Array(),
-  });
+  };
+  const wires = new WireLength(nets, layout);
   wires.reset(scalePads ? stretched(pads, geometry.outlineAround(rects.map((rect) => ({ rect })))) : pads);
-  return wires.total;
+  return wires.total + new RouterWires(problem, layout).settle();
 }

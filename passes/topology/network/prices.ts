@@ -127,6 +127,11 @@ export function linkPrice({ links, stepUm }: PriceTable, lengthUm: number, layer
   return links[layersCrossed][Math.min(LENGTH_STEPS, Math.round(lengthUm / stepUm))];
 }
 
+/** A further input and output, with their turns. */
+export function portCost(prices: PriceTable): number {
+  return routerCost(prices, 3, 3, 4, 0) - routerCost(prices, 2, 2, 2, 0);
+}
+
 /** A router with one way in and one way out is only a wire. One beyond the table, as in an unfinished network, is priced by its turns. */
 export function routerCost(
   { routers }: PriceTable,

@@ -32,6 +32,8 @@ export interface NetworkProblem {
   isOneWay: boolean;
   /** The load beyond which a link between routers needs another lane. */
   laneLoad: number;
+  /** Where jams are priced: the flows at the busiest port, and the load that fills a link. */
+  jams?: { portFlows: number; fullLoad: number };
 }
 
 /** Routers stand beside cores and not between their centres, so a route is somewhat longer than the straight way. */

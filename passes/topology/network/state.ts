@@ -1,5 +1,6 @@
 import { combinedLoad, geometry } from '../../../compiler/index.js';
-import { linkPrice, type Price, routerCost } from './prices.js';
+import { jamCost } from './jams.js';
+import { linkPrice, type Price, portCost, routerCost } from './prices.js';
 import type { NetworkProblem, Site, Traffic } from './problem.js';
 
 /** What the latest path search that came here has noted. Maps for this would take a third of the search's time. */
@@ -37,6 +38,8 @@ export interface Edge extends Notes {
 }
 
 export interface Demand extends Pick<Traffic, 'bitsPerSecond' | 'exclusive' | 'maxHops'> {
+  /** Its index among the flows. */
+  readonly id: number;
   readonly source: Node;
   readonly sinks: Node[];
   /** A path or tree, each edge after the one that feeds it. Empty while the flow is ripped up. Never changed in place. */
@@ -102,7 +105,8 @@ export class NetworkState {
     this.problem = problem;
     this.crossings = new Array(problem.layers - 1).fill(0);
     this.cores = problem.cores.map((site) => this.newNode(site, true));
-    this.demands = problem.flows.map(({ source, sinks, bitsPerSecond, exclusive, maxHops }) => ({
+    this.demands = problem.flows.map(({ source, sinks, bitsPerSecond, exclusive, maxHops }, id) => ({
+      id,
       source: this.cores[source],
       sinks: sinks.map((sink) => this.cores[sink]),
       bitsPerSecond,
@@ -119,7 +123,7 @@ export class NetworkState {
     this.forks = sent.map((count) => count > 1);
     this.joins = received.map((count) => count > 1);
     // A further lane needs a further port at each end too.
-    this.laneCost = routerCost(problem.prices, 3, 3, 4, 0) - routerCost(problem.prices, 2, 2, 2, 0);
+    this.laneCost = portCost(problem.prices);
   }
 
   get excessVertical(): number {
@@ -212,11 +216,14 @@ export class NetworkState {
     return old;
   }
 
-  private edgeCost({ from, to, price, load }: Edge): number {
-    const { laneLoad } = this.problem;
-    if (load <= laneLoad || from.isCore || to.isCore) return price.fixed + price.perLoad * load;
-    const lanes = Math.ceil(load / laneLoad - 1e-9);
-    return lanes * price.fixed + price.perLoad * load + (lanes - 1) * this.laneCost;
+  private edgeCost({ from, to, price, load, demands }: Edge): number {
+    const { problem } = this;
+    const wires = price.fixed + price.perLoad * load;
+    if (from.isCore || to.isCore) return wires;
+    const jam = jamCost(problem, demands.length, load);
+    if (load <= problem.laneLoad) return wires + jam;
+    const lanes = Math.ceil(load / problem.laneLoad - 1e-9);
+    return lanes * price.fixed + price.perLoad * load + (lanes - 1) * this.laneCost + jam;
   }
 
   private count(demand: Demand, path: Edge[], sign: 1 | -1): void {
