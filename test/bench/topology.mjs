@@ -1,5 +1,6 @@
 import { rentSpec } from '../../dist/compiler/generate/rent.js';
 import { leastBy, NocsmithError, range } from '../../dist/compiler/index.js';
+import { allToAll, specOf } from '../../dist/compiler/testing.js';
 import { APPLICATIONS, mean, timedCompile } from './support.mjs';
 
 // Layers, cores and flows of the nine cases of Yan and Lin.
@@ -66,6 +67,31 @@ async function compareAuto(context, cases) {
   context.report('mean', 'over rip-up', mean(ratios.ripUp));
   context.report('mean', 'over a pruned mesh', mean(ratios.mesh), 0.7, 'the mark');
   context.report('worst', 'over a pruned mesh', Math.max(...ratios.mesh), 0.7, 'the mark');
+}
+
+// Cores, and the MB/s from each to each other.
+const DENSE_CASES = [
+  [16, 10],
+  [16, 50],
+  [16, 90],
+  [25, 20],
+  [36, 10],
+].map(([cores, rate]) => ({ name: `${cores} cores, ${rate} MB/s`, cores, rate }));
+
+async function compareDense(context) {
+  for (const { name, cores, rate } of context.chosen(DENSE_CASES)) {
+    const spec = specOf(allToAll(cores, rate), { network: { data_width: 32 } });
+    const milliwatts = async (...choice) => 1000 * (await metricsOf(context, spec, ...choice)).networkWatts;
+    const ours = await milliwatts('auto');
+    context.report(name, 'mW', ours, await milliwatts('mesh'), 'mesh');
+    context.report(
+      name,
+      'mW',
+      ours,
+      await milliwatts('crossbar', [`network.max_router_ports=${cores}`]),
+      'crossbar',
+    );
+  }
 }
 
 const allocation = (options) => ({ method: 'simulated-allocation', ...options });
@@ -200,6 +226,10 @@ export const benchmarks = {
   'auto-rent': {
     description: 'the same on generated cases of the nine published sizes',
     run: (context) => compareAuto(context, RENT_CASES),
+  },
+  'auto-dense': {
+    description: 'auto beside a mesh and a crossbar, where all talk to all',
+    run: compareDense,
   },
   papers: {
     description: "each method over its paper's baseline, on the smaller generated cases",
