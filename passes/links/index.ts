@@ -15,6 +15,7 @@ import {
   sumOf,
 } from '../../compiler/index.js';
 import { separateExchanges, separateMessages } from './messages.js';
+import { type Passage, regroup, siblingsOn } from './regroup.js';
 
 /** The least that keeps a link busy. Closure deepens those that need it. */
 const DEFAULT_BUFFER_BEATS = 2;
@@ -31,6 +32,7 @@ function sizeLinks({ design, spec }: PassContext): void {
   const { routerCycles = 1 } = design.arbitration ?? {};
   const fullAt = max_link_load * design.dataBits * design.clockHz;
   const byDirection = separateDirections(design);
+  const siblings: Passage[][] = [];
   for (const link of design.links) {
     link.bufferBeats = buffer_depth ?? powerOfTwo(routerCycles + 1, DEFAULT_BUFFER_BEATS, Infinity);
     if (routerCycles > 1 && routers.has(link.to)) link.setupCycles = routerCycles - 1;
@@ -52,7 +54,16 @@ function sizeLinks({ design, spec }: PassContext): void {
     });
     if (lanes.length * virtual_channels === 1 || splitChannels(link, channels, placeOf))
       link.widthBits = lanes.length * design.dataBits;
+    siblings.push(
+      ...channels.flatMap((channel) =>
+        siblingsOn(
+          link,
+          channel.flows.filter((flow) => keyOf.has(flow)),
+        ),
+      ),
+    );
   }
+  regroup(siblings);
 }
 
 /** A pinned number of lanes, or else the fewest that none overfills, each as `divide` leaves it. */

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { findDeadlock, maxOf, range } from '../../compiler/index.js';
+import { regroup } from '../../passes/links/regroup.js';
 import { allToAll, build, designOf, refusal, ringTopology, specOf } from '../support/index.js';
 
 const mostVcs = ({ links }) => maxOf(links, ({ vcs }) => vcs);
@@ -89,6 +90,38 @@ describe('routing', () => {
 });
 
 describe('link sizing', () => {
+  const channelsAfterRegrouping = (...flows) => {
+    const passages = flows.map(([from, vc, to, load = 1]) => ({
+      load,
+      before: { link: from, vc: 0 },
+      hop: { link: 'own', vc },
+      after: { link: to, vc: 0 },
+    }));
+    regroup([passages]);
+    return passages.map(({ hop }) => hop.vc);
+  };
+
+  it('puts flows that come or go the same way in one channel, and empties none', () => {
+    const [a, b, c, d] = channelsAfterRegrouping(['w', 0, 'e'], ['w', 1, 'e'], ['w', 0, 'n'], ['w', 0, 'n']);
+    expect([a === b, c === d, a === c]).toEqual([true, true, false]);
+    const byOrigin = channelsAfterRegrouping(
+      ['w', 0, 'e'],
+      ['s', 0, 'e'],
+      ['s', 1, 'e'],
+      ['w', 0, 'e'],
+      ['s', 1, 'e'],
+      ['w', 0, 'e'],
+    );
+    expect(byOrigin).toEqual([0, 1, 1, 0, 1, 0]);
+    expect(channelsAfterRegrouping(['w', 0, 'e', 0], ['w', 1, 'e', 0])).toEqual([0, 1]);
+  });
+
+  it('spreads flows over further channels without joining those that break a cycle', async () => {
+    const network = { topology: ringTopology(7), virtual_channels: 4 };
+    const design = await designOf(specOf(allToAll(7), { network, passes: { closure: { enabled: false } } }));
+    expect([mostVcs(design), findDeadlock(design)]).toEqual([4, undefined]);
+  });
+
   const dumbbell = (trunk = {}) => {
     const spokes = range(3).flatMap((index) => [
       { from: `s${index}`, to: 'left' },
