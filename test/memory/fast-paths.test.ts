@@ -163,6 +163,25 @@ describe('the kernel for the first levels', () => {
       expect(sumOf(expectSame(random, wordBytes), ({ hits }) => hits)).toBeGreaterThan(100);
   });
 
+  it.each(Object.keys(memory.MAIN_MEMORIES))('does what main memory does: %s', (type) => {
+    const random = new Random(6, type);
+    for (const keepsRowsOpen of [true, false])
+      for (const chain of [[], [scratchpadOf(64, 2), cacheOf(4, 16, 1, 'lru')]]) {
+        const written = { ...memory.MAIN_MEMORIES[type], keepsRowsOpen, wordBytes: random.pick([1, 4]) };
+        const main = memory.mainMemoryOf(type, written, 250e6);
+        const [trace, runs] = [randomTrace(random, 2000), randomRuns(random, 200, 4)];
+        const meterOf = (portOf) => {
+          const machine = new memory.Machine(() => 1.1e-12);
+          const port = portOf(machine.subsystem({ ...subsystemOf(memory, chain), main, networkCycles: 3 }));
+          memory.replay(trace, 4, port, machine.meter);
+          memory.playRuns(runs.subarray(0, FIELDS * 20), port, machine.meter);
+          memory.playRuns(runs, port, machine.meter);
+          return memory.readingOf(machine.meter);
+        };
+        expect(meterOf((level) => level)).toEqual(meterOf(hidden));
+      }
+  });
+
   it('takes the accesses that it can, so that the levels see none', () => {
     const machine = new memory.Machine();
     const chain = [scratchpadOf(64, 2), { kind: 'adapter', wordBytes: 8 }, cacheOf(16, 16, 2, 'lru')];

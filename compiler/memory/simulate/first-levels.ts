@@ -1,12 +1,13 @@
-import { type KernelExports, loadKernel } from '../kernels.js';
 import type { Chunk } from '../trace/trace.js';
 import { CacheLevel } from './cache.js';
+import { type Kernel, kernelOfThread } from './kernel.js';
 import { compute, type Level, type Meter } from './level.js';
+import { MainInKernel } from './main-in-kernel.js';
 import { AdapterLevel, ScratchpadLevel } from './routing.js';
 import { playEach, RUN_LAYOUT } from './runs.js';
 
 // The fast path. What a scratchpad or a cache does with an access does not depend on what follows it, so a kernel takes whole
-// batches through those that begin a chain, and only their misses are played one by one.
+// batches through those that begin a chain, and only their misses are played one by one; or not even those, if main memory is next.
 
 const { FIELDS } = RUN_LAYOUT;
 /** Fewer accesses do not repay the calls, or the copying of a cache's lines. */
@@ -21,52 +22,6 @@ const [RUNS_MADE, TAIL_CYCLES, COMPUTE_CYCLES, HITS, MISSES, EVICTIONS, MOVED_LI
 ];
 const CACHE_ARRAYS = ['numbers', 'highs', 'order', 'isDirty'] as const;
 
-type Place = `${'OP' | 'SIZE' | 'LOW' | 'HIGH'}_COLUMN` | 'RUNS' | 'MISSES' | 'RESULTS';
-type CachePlace = 'NUMBERS' | 'HIGHS' | 'ORDER' | 'IS_DIRTY';
-
-/** What kernels/first-levels.ts exports. */
-interface Exports extends KernelExports<Place | CachePlace | 'BATCH' | 'MOST_LINES'> {
-  takeRecords(count: number, wordBytes: number): number;
-  passScratchpad(count: number, high: number, base: number, lastOffset: number, cycles: number): void;
-  setCache(runWordBytes: number, ...cache: number[]): void;
-  passCache(start: number, count: number): number;
-}
-
-function withViews(exports: Exports) {
-  const { buffer } = exports.memory;
-  const bytesAt = (place: Place | CachePlace) => new Uint8Array(buffer, exports[place].value);
-  const numbersAt = (place: Place | CachePlace) => new Int32Array(buffer, exports[place].value);
-  return {
-    exports,
-    batch: exports.BATCH.value,
-    mostLines: exports.MOST_LINES.value,
-    op: bytesAt('OP_COLUMN'),
-    bytes: bytesAt('SIZE_COLUMN'),
-    low: numbersAt('LOW_COLUMN'),
-    high: numbersAt('HIGH_COLUMN'),
-    runs: numbersAt('RUNS'),
-    misses: numbersAt('MISSES'),
-    results: numbersAt('RESULTS'),
-    numbers: numbersAt('NUMBERS'),
-    highs: numbersAt('HIGHS'),
-    order: numbersAt('ORDER'),
-    isDirty: bytesAt('IS_DIRTY'),
-  };
-}
-
-type Kernel = ReturnType<typeof withViews>;
-
-/** One serves the thread, as it keeps nothing between plays. */
-let loaded: { kernel?: Kernel } | undefined;
-
-function kernelOfThread(): Kernel | undefined {
-  if (!loaded) {
-    const exports = loadKernel<Exports>('first-levels');
-    loaded = { kernel: exports && withViews(exports) };
-  }
-  return loaded.kernel;
-}
-
 /** The scratchpads that begin a chain, and then a cache, which may stand behind an adapter to wider words. */
 export class FirstLevels {
   private readonly kernel: Kernel;
@@ -76,6 +31,7 @@ export class FirstLevels {
   /** Of the runs that come to the cache or its adapter. */
   private readonly runWordBytes: number;
   private readonly rest: Level;
+  private readonly main?: MainInKernel;
 
   private constructor(kernel: Kernel, port: Level, accesses: number, meter: Meter) {
     let level = port;
@@ -91,32 +47,33 @@ export class FirstLevels {
     this.cache = fits ? cache : undefined;
     this.runWordBytes = adapter?.from ?? this.cache?.wordBytes ?? 0;
     this.rest = this.cache?.next ?? level;
+    this.main = MainInKernel.at(this.rest, kernel);
   }
 
   /** Nothing, if the kernel would gain nothing on so many accesses to this port. */
   static at(port: Level, accesses: number, meter: Meter): FirstLevels | undefined {
     const kernel = accesses >= LEAST_ACCESSES ? kernelOfThread() : undefined;
     const first = kernel && new FirstLevels(kernel, port, accesses, meter);
-    return first?.rest === port ? undefined : first;
+    return first?.rest === port && !first.main ? undefined : first;
   }
 
   /** FIFO operations take no time. */
   playRecords(chunk: Chunk, wordBytes: number): void {
-    this.takeCache();
+    this.copyIn();
     for (let index = 0; index < chunk.count; ) index += this.playSomeRecords(chunk, index, wordBytes);
-    this.returnCache();
+    this.copyOut();
   }
 
   /** No gap may be longer than 2^20 cycles. */
   playRuns(runs: Int32Array): void {
     const { kernel } = this;
-    this.takeCache();
+    this.copyIn();
     for (let at = 0; at < runs.length; at += FIELDS * RUNS_IN_A_BATCH) {
       const batch = runs.subarray(at, at + FIELDS * RUNS_IN_A_BATCH);
       kernel.runs.set(batch);
       this.playBatch(batch.length / FIELDS);
     }
-    this.returnCache();
+    this.copyOut();
   }
 
   /** Returns how many. */
@@ -154,7 +111,7 @@ export class FirstLevels {
       pad.misses += results[MISSES];
     }
     if (cache) for (let done = 0; done < left; ) done = this.passCache(cache, done, left);
-    else playEach(kernel.runs, left, this.rest, meter);
+    else this.passOn(kernel.runs, left);
     meter.now += tail;
   }
 
@@ -168,13 +125,19 @@ export class FirstLevels {
     cache.misses += results[MISSES];
     cache.evictions += results[EVICTIONS];
     cache.movedLines += results[MOVED_LINES];
-    playEach(kernel.misses, results[RUNS_MADE], this.rest, meter);
+    this.passOn(kernel.misses, results[RUNS_MADE]);
     meter.now += results[TAIL_CYCLES];
     return done;
   }
 
-  private takeCache(): void {
+  private passOn(runs: Int32Array, count: number): void {
+    if (this.main) this.main.play(runs, count, this.meter);
+    else playEach(runs, count, this.rest, this.meter);
+  }
+
+  private copyIn(): void {
     const { kernel, cache } = this;
+    this.main?.copyIn();
     if (!cache) return;
     const { wordBytes, lineShift, setMask, ways, policy, writesBack, cycles, uses } = cache;
     kernel.exports.setCache(
@@ -191,8 +154,9 @@ export class FirstLevels {
     for (const name of CACHE_ARRAYS) kernel[name].set(cache[name]);
   }
 
-  private returnCache(): void {
+  private copyOut(): void {
     const { kernel, cache } = this;
+    this.main?.copyOut();
     if (cache) for (const name of CACHE_ARRAYS) cache[name].set(kernel[name].subarray(0, cache[name].length));
   }
 }

@@ -5,20 +5,23 @@ function oneUnlessZero(value: number): number {
   return (32 - Math.clz32(value) + 31) >> 5;
 }
 
-/** DRAM or phase-change memory. A run takes the network's cycles, and then each word's own. It never leaves its row. */
+/**
+ * DRAM or phase-change memory. A run takes the network's cycles, and then each word's own. It never leaves its row.
+ * kernels/first-levels.ts restates this.
+ */
 export class MainLevel implements Level {
-  private readonly main: MainMemory;
+  readonly main: MainMemory;
   private readonly meter: Meter;
-  private readonly networkCycles: number;
-  private readonly bankMask: number;
+  readonly networkCycles: number;
+  readonly bankMask: number;
   // By mode, since a branch on reads and writes is often mispredicted.
-  private readonly missCycles: Float64Array;
-  private readonly hitCycles: Float64Array;
-  private readonly wordJoules: Float64Array;
+  readonly missCycles: Float64Array;
+  readonly hitCycles: Float64Array;
+  readonly wordJoules: Float64Array;
   // By bank.
-  private readonly openRows: Int32Array;
-  private readonly openHighs: Int32Array;
-  private readonly restedAt: Float64Array;
+  readonly openRows: Int32Array;
+  readonly openHighs: Int32Array;
+  readonly restedAt: Float64Array;
 
   constructor(main: MainMemory, networkCycles: number, meter: Meter) {
     const banks = 2 ** main.bankBits;
