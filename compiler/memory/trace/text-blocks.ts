@@ -1,3 +1,4 @@
+import { readSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
@@ -34,8 +35,12 @@ async function* stored(file: string): Pieces {
   const handle = await open(file);
   const buffer = Buffer.allocUnsafe(READ_BYTES);
   try {
+    // A pipe may have to wait. A file is read on this thread, as handing a block to another costs more than reading it.
+    const mayWait = !(await handle.stat()).isFile();
     for (;;) {
-      const { bytesRead } = await handle.read(buffer, 0, READ_BYTES, null);
+      const bytesRead = mayWait
+        ? (await handle.read(buffer, 0, READ_BYTES, null)).bytesRead
+        : readSync(handle.fd, buffer);
       if (bytesRead === 0) return;
       yield buffer.subarray(0, bytesRead);
     }
