@@ -16,7 +16,7 @@ function hashOf(number: number): number {
 
 /**
  * LRU and MRU fill the lowest empty way first. FIFO counts round each set's ways from 0. PLRU marks a way when it is used,
- * clears the other marks once all are set, and replaces the lowest way without one. kernels/first-levels.ts restates this.
+ * clears the other marks once all are set, and replaces the lowest way without one. kernels/levels/cache.ts restates this.
  */
 export class CacheLevel implements Level {
   hits = 0;

@@ -7,7 +7,7 @@ function oneUnlessZero(value: number): number {
 
 /**
  * DRAM or phase-change memory. A run takes the network's cycles, and then each word's own. It never leaves its row.
- * kernels/first-levels.ts restates this.
+ * kernels/levels/main-memory.ts restates this.
  */
 export class MainLevel implements Level {
   readonly main: MainMemory;

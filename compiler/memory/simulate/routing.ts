@@ -7,7 +7,7 @@ import { isBelow, type Level, type Meter, MODE } from './level.js';
 
 const { READ, PART } = MODE;
 
-/** kernels/first-levels.ts restates this. */
+/** kernels/levels/scratchpad.ts restates this. */
 export class ScratchpadLevel implements Level {
   hits = 0;
   misses = 0;
