@@ -22,10 +22,13 @@ function timed(args) {
   return { wall, cpu: (usage.userCPUTime + usage.systemCPUTime) / 1e6, mebibytes: usage.maxRSS / 1024 };
 }
 
+function medianOf(runs) {
+  return runs.toSorted((a, b) => a.wall - b.wall)[runs.length >> 1];
+}
+
 /** The run of median wall time, each in a new process. */
 function typical(count, args) {
-  const runs = Array.from({ length: count }, () => timed(args));
-  return runs.sort((a, b) => a.wall - b.wall)[count >> 1];
+  return medianOf(Array.from({ length: count }, () => timed(args)));
 }
 
 function building(spec, folder, ...flags) {
@@ -79,12 +82,20 @@ function workers(context) {
         flags: ['--effort', 'high', '--stop-after', 'topology'],
       },
       { name: 'memory.yaml', spec: MEMORY_SPEC, flags: ['--stop-after', 'memory'] },
+      {
+        name: 'floorplan, 100 cores',
+        spec: generated(folder, 100, 1),
+        flags: ['--effort', 'high', '--stop-after', 'floorplan'],
+      },
     ];
     for (const { name, spec, flags } of context.chosen(cases)) {
-      const [one, two] = ['1', '2'].map(
-        (jobs) => typical(1, building(spec, folder, ...flags, '--jobs', jobs)).wall,
+      // In turn, as the machine's speed drifts.
+      const rounds = Array.from({ length: 3 }, () =>
+        ['1', '2'].map((jobs) => timed(building(spec, folder, ...flags, '--jobs', jobs))),
       );
-      context.report(name, 'wall seconds with one worker', one, two, 'two workers');
+      const [one, two] = [0, 1].map((side) => medianOf(rounds.map((round) => round[side])));
+      context.report(name, 'wall seconds with one worker', one.wall, two.wall, 'two workers');
+      context.report(name, 'CPU seconds with one worker', one.cpu, two.cpu, 'two workers');
     }
   });
 }
