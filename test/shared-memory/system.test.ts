@@ -154,7 +154,17 @@ describe('a spec', () => {
     ],
     ['access cannot go with', sharedSpec(2, {}, access)],
     ['cannot go with shared_memory', sharedSpec(2, {}, { network: { topology: 'point-to-point' } })],
-    ['has one clock', sharedSpec(2, {}, { clocks: { slow: '1 MHz' } })],
+    [
+      "all ports are on the network's clock",
+      sharedSpec(
+        2,
+        { nodes: 'pe*' },
+        {
+          clocks: { slow: '1 MHz' },
+          cores: { pe: { count: 2 }, adc: { ports: { out: { protocol: 'axis', clock: 'slow' } } } },
+        },
+      ),
+    ],
     ['checked links', sharedSpec(2, {}, { stack: { layers: 2, error_detection: true } })],
     [
       'do not keep requests and replies apart',
