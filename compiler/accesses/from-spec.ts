@@ -1,4 +1,4 @@
-import { clocksAmong } from '../design/declared-ports.js';
+import { dramClocksOf } from '../design/declared-ports.js';
 import type { Clock } from '../design/port-types.js';
 import { failIfAny } from '../diagnostics/problem.js';
 import type { Spec } from '../spec/schema.js';
@@ -29,7 +29,7 @@ export function accessesOf(spec: Spec, clockHz: number): Accesses | undefined {
   const { line_words: lineWords, outstanding } = spec.accesses;
   const { late_responses: late, idle_banks: idle } = spec.network.arbitration;
   const lineBytes = (lineWords * wordBitsOf(spec)) / 8;
-  const clocks = clocksAmong(spec, new Set(Object.values(spec.cores).map(({ dram }) => dram?.clock)));
+  const clocks = dramClocksOf(spec);
   const memories = Object.entries(spec.cores).flatMap(([core, { dram, ram }]) => {
     const onChip: MemoryPlan | undefined = ram && {
       kind: 'on-chip',

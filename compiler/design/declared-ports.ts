@@ -3,7 +3,7 @@ import { clockStems, portStems, topModuleName } from '../rtl/names.js';
 import { nodePortsOf } from '../shared-memory/from-spec.js';
 import { DEFAULT_BUS_BITS, type PortSpec, roleOf } from '../spec/port-schema.js';
 import type { Spec } from '../spec/schema.js';
-import { lookUp } from '../support/collections.js';
+import { byName, lookUp } from '../support/collections.js';
 import { MEMORY_PORT, memoryPortOf } from './memory-ports.js';
 import type { BusPort, Clock, Port } from './port-types.js';
 
@@ -95,7 +95,7 @@ function portOf(name: string, key: string | undefined, written: PortSpec): Port 
 export function usedClocks(spec: Spec, ports: DeclaredPort[], { warnings }: Findings): Clock[] {
   const used = new Set(ports.map(({ port }) => port.clock));
   const declared = Object.keys(spec.clocks);
-  const ofDrams = new Set(Object.values(spec.cores).map(({ dram }) => dram?.clock));
+  const ofDrams = byName(dramClocksOf(spec));
   for (const name of declared.filter((own) => !used.has(own) && !ofDrams.has(own))) {
     warnings.push({
       code: 'spec/unused-clock',
@@ -108,8 +108,13 @@ export function usedClocks(spec: Spec, ports: DeclaredPort[], { warnings }: Find
   return clocksAmong(spec, used);
 }
 
+/** The clocks that DRAMs' controllers use. */
+export function dramClocksOf(spec: Spec): Clock[] {
+  return clocksAmong(spec, new Set(Object.values(spec.cores).map(({ dram }) => dram?.clock)));
+}
+
 /** In the spec's order. */
-export function clocksAmong(spec: Spec, wanted: ReadonlySet<string | undefined>): Clock[] {
+function clocksAmong(spec: Spec, wanted: ReadonlySet<string | undefined>): Clock[] {
   const names = Object.keys(spec.clocks).filter((name) => wanted.has(name));
   const stems = clockStems(names, topModuleName(spec.name));
   return names.map((name, index) => ({ name, hz: spec.clocks[name], stem: stems[index] }));

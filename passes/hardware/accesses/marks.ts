@@ -2,7 +2,7 @@
 // Access Latency in NoC-Based Multicores".
 
 import { accesses, range, rtl } from '../../../compiler/index.js';
-import { sumIn } from '../logic/arithmetic.js';
+import { saturated, sumIn } from '../logic/arithmetic.js';
 import { picked } from '../logic/choices.js';
 import { held, hold } from '../logic/registers.js';
 import { numberBits } from '../logic/vectors.js';
@@ -106,5 +106,5 @@ function scaled(module: rtl.Module, value: rtl.Signal, sixtyFourths: number): rt
   const shifted = places.map((place) => (place > 0 ? concat(value, constant(0, place)) : value));
   const product = module.define('scaled', sumIn(value.width + fractionBits + wholeBits, shifted));
   const overflows = any(slice(product, fractionBits + value.width, wholeBits));
-  return or(slice(product, fractionBits, value.width), gate(not(constant(0, value.width)), overflows));
+  return saturated(slice(product, fractionBits, value.width), overflows);
 }

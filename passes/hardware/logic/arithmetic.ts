@@ -19,13 +19,13 @@ export function saturatingIncrement(value: rtl.Expr): rtl.Expr {
 /** A wire with the sum, or with the largest value of `value`'s width if that is less. */
 export function saturatingSum(module: rtl.Module, name: string, value: rtl.Expr, more: rtl.Expr): rtl.Signal {
   const sum = module.define(`${name}_sum`, sumIn(Math.max(value.width, more.width) + 1, [value, more]));
-  return module.define(name, saturated(sum, value.width));
+  const overflows = any(slice(sum, value.width, sum.width - value.width));
+  return module.define(name, saturated(slice(sum, 0, value.width), overflows));
 }
 
-/** The low `width` bits of a wider number, or all ones if it does not fit or `isTooLarge`. */
-export function saturated(value: rtl.Signal, width: number, isTooLarge: rtl.Expr = rtl.LOW): rtl.Expr {
-  const overflows = or(isTooLarge, any(slice(value, width, value.width - width)));
-  return or(slice(value, 0, width), gate(not(constant(0, width)), overflows));
+/** The value, or all ones if it `overflows`. */
+export function saturated(value: rtl.Expr, overflows: rtl.Expr): rtl.Expr {
+  return or(value, gate(not(constant(0, value.width)), overflows));
 }
 
 export function grayOf(count: rtl.Signal): rtl.Expr {

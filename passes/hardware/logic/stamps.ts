@@ -1,7 +1,7 @@
 import { rtl } from '../../../compiler/index.js';
 import { saturated } from './arithmetic.js';
 
-const { and, any, extend, subtract } = rtl;
+const { and, any, extend, or, slice, subtract } = rtl;
 
 /** A stamp can tell times apart up to four epochs. Beats that stay longer are counted, and not timed. */
 export const SPARE_STAMP_BITS = 2;
@@ -29,5 +29,6 @@ export function ageByStamp(module: rtl.Module, ageBits: number, queue: StampedQu
   };
   const isStale = any(addCount('stale', addCount('old', fill)));
   const elapsed = module.define('elapsed', subtract(now, birth));
-  return module.define('age', saturated(elapsed, ageBits, isStale));
+  const overflows = or(isStale, any(slice(elapsed, ageBits, elapsed.width - ageBits)));
+  return module.define('age', saturated(slice(elapsed, 0, ageBits), overflows));
 }

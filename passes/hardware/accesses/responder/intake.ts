@@ -1,8 +1,9 @@
 import { memoryControllers, rtl } from '../../../../compiler/index.js';
+import { saturated } from '../../logic/arithmetic.js';
 import { numberBits } from '../../logic/vectors.js';
 import { aged } from './parts.js';
 
-const { and, any, equal, extend, gate, not, or, slice } = rtl;
+const { and, any, equal, extend, not, or, slice } = rtl;
 const { HEADER, PACKET_KINDS } = memoryControllers;
 
 /** What the reply to a request needs of it. */
@@ -38,7 +39,7 @@ function thresholdIn(data: rtl.Signal, ageBits: number): rtl.Expr {
   const { low, width } = HEADER.line;
   if (ageBits >= width) return extend(slice(data, low, width), ageBits);
   const isTooLarge = any(slice(data, low + ageBits, width - ageBits));
-  return or(slice(data, low, ageBits), gate(rtl.constant(2 ** ageBits - 1, ageBits), isTooLarge));
+  return saturated(slice(data, low, ageBits), isTooLarge);
 }
 
 export function addIntake(
